@@ -1,0 +1,109 @@
+"""Parsed text, with digests of its byte ranges that no rename, form or formatter changes.
+
+A range's digest is the *sum* of its anchors: attributes, callees, constants, literals and some
+operators. Variables, layout and the keywords that forms add or remove count for nothing, and a
+sum ignores order. So a context survives changes to the sites nested in it, and costs one
+subtraction.
+"""
+
+from __future__ import annotations
+
+import functools
+from bisect import bisect_left
+from collections.abc import Iterable
+
+import numpy as np
+from tree_sitter import Node
+
+from codemark.carriers.scanner import VARIABLE_WIDTH, Kind, Tokens
+
+_MASK = (1 << 64) - 1
+_STRENGTH_MASK = (1 << 24) - 1
+_DISTINCTIVE = 8
+
+
+def is_distinctive(anchors: int) -> bool:
+    """Whether a sum of anchors says enough that unrelated code will seldom share it."""
+    return anchors & _STRENGTH_MASK >= _DISTINCTIVE
+
+
+class Document:
+    def __init__(
+        self,
+        source: bytes,
+        root: Node,
+        tokens: Tokens,
+        *,
+        callees_anchor: bool,
+        muted: Iterable[tuple[int, int]] = (),
+    ) -> None:
+        """`muted` ranges, such as type annotations that a compiler strips, count for nothing."""
+        self.source = source
+        self.root = root
+        self.tokens = tokens
+        self._starts: list[int] = tokens.starts.tolist()
+
+        kinds = tokens.kinds
+        before = np.append(np.uint8(Kind.LAYOUT), kinds)[:-1]
+        after = np.append(kinds, np.uint8(Kind.LAYOUT))[1:]
+        word = kinds == Kind.WORD
+        self.is_variable = word & (before != Kind.DOT)
+        self.is_callee = self.is_variable & (after == Kind.OPEN)
+        if callees_anchor:
+            self.is_variable &= ~self.is_callee
+        counts = (word & ~self.is_variable) | (kinds == Kind.ANCHOR) | (kinds == Kind.IN)
+        counts |= (kinds == Kind.BRACKET) & (before != Kind.IN)
+
+        described = tokens.descriptions
+        self._strength = (described >> np.uint64(8) & np.uint64(255)) * counts
+        weights = (described >> np.uint64(24) << np.uint64(24) | self._strength) * counts
+        widths = np.where(self.is_variable, VARIABLE_WIDTH, (described >> 16).astype(np.uint8))
+        for start, end in muted:
+            first, last = self.token_range(start, end)
+            weights[first:last] = self._strength[first:last] = widths[first:last] = 0
+        self._weights = weights
+        self._sums = np.append(np.uint64(0), np.cumsum(weights))
+        self._widths = np.append(0, np.cumsum(widths, dtype=np.int64))
+
+    def token_range(self, start: int, end: int) -> tuple[int, int]:
+        return bisect_left(self._starts, start), bisect_left(self._starts, end)
+
+    def anchors(self, first: Node, last: Node | None = None) -> int:
+        """The digest of a node, or of everything from `first` to `last`."""
+        start = bisect_left(self._starts, first.start_byte)
+        end = bisect_left(self._starts, (last or first).end_byte, start)
+        return (self._sums.item(end) - self._sums.item(start)) & _MASK
+
+    def width(self, first: Node, last: Node | None = None) -> int:
+        """About how many columns the text would take on one line."""
+        start, end = self.token_range(first.start_byte, (last or first).end_byte)
+        return self._widths.item(end) - self._widths.item(start)
+
+    def strongest_anchor(self, start: int, end: int) -> int:
+        """The most distinctive anchor in a byte range. Most edits leave it in place."""
+        first, last = self.token_range(start, end)
+        if first == last:
+            return 0
+        strength = self._strength[first:last]
+        return int(self._weights[first:last][strength == strength.max()].max())
+
+    def text(self, node: Node) -> bytes:
+        return self.source[node.start_byte : node.end_byte]
+
+    def words(self, start: int, end: int) -> list[bytes]:
+        """The tokens in a byte range."""
+        first, last = self.token_range(start, end)
+        return self.tokens.text[first:last]
+
+    @functools.cached_property
+    def _hashes(self) -> np.ndarray:
+        return self.tokens.descriptions >> np.uint64(24)
+
+    def offsets_of(self, description: int) -> list[int]:
+        """Where each token with this description starts."""
+        offsets: list[int] = self.tokens.starts[self._hashes == description >> 24].tolist()
+        return offsets
+
+
+def add(*anchors: int) -> int:
+    return sum(anchors) & _MASK

@@ -1,0 +1,48 @@
+"""Read all channels of one text."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from codemark.carriers import ngrams
+from codemark.carriers.table import Carriers, Channel, Row
+from codemark.languages.protocol import Language
+
+_STRETCH = 25
+"""Lines that are pooled as one unit where a language has no functions to go by."""
+
+
+def read_carriers(source: bytes, language: Language) -> Carriers:
+    """Every carrier in UTF-8 text, repeats included, in the order of their lines."""
+    tokens, readings = language.read(source)
+    rows: list[Row] = []
+    for unit, reading in enumerate(readings):
+        for site in reading.sites:
+            node = site.node
+            rows.append(
+                (site.context, Channel.FORMS, site.variant, node.start_byte, node.end_byte, unit)
+            )
+        for binding in reading.bindings:
+            if (carrier := binding.carrier(binding.name)) is not None:
+                start = binding.node.start_byte
+                rows.append((carrier, binding.channel, 0, start, start, unit))
+    placed = Carriers.from_rows(rows)
+
+    kept = ngrams.stream(tokens.descriptions)
+    digests = ngrams.ngram_digests(tokens.descriptions[kept])
+    offsets = tokens.starts[kept[ngrams.LENGTH - 1 :]].astype(np.int32)
+    zeros = np.zeros(len(digests), np.uint8)
+    grams = Carriers(digests, zeros + np.uint8(Channel.TOKENS), zeros, offsets, offsets, offsets)
+
+    # Up to here, `line` and `end_line` hold byte offsets.
+    both = Carriers.join([placed, grams])
+    both = both.take(np.argsort(both.line, kind="stable"))
+    newlines = np.flatnonzero(np.frombuffer(source, np.uint8) == 10)
+    lines = (np.searchsorted(newlines, both.line) + 1).astype(np.int32)
+    end_lines = (np.searchsorted(newlines, both.end_line) + 1).astype(np.int32)
+    if readings:
+        edges = sorted(edge for reading in readings for edge in (reading.start, reading.end))
+        units = np.searchsorted(edges, both.line, "right").astype(np.int32)
+    else:
+        units = lines // _STRETCH
+    return Carriers(both.digest, both.channel, both.variant, lines, end_lines, units)

@@ -1,0 +1,1 @@
+"""Guided marking: a model chooses among spellings that mean the same."""

@@ -1,0 +1,34 @@
+"""Keep continuation lines under their opening bracket when a rename moves it."""
+
+from __future__ import annotations
+
+from codemark.carriers.scanner import Scanner
+from codemark.carriers.sites import Edit, Style, apply_edits
+from codemark.languages.layout import indent_at, line_start, long_lines
+
+
+def realigned(text: bytes, edits: list[Edit], scanner: Scanner, style: Style) -> bytes:
+    """Apply edits that add no lines, and shift the lines that were aligned with a bracket."""
+    if not edits:
+        return text
+    tokens = scanner.scan(text)
+    offsets = tokens.starts.tolist()
+    shifts: list[Edit] = []
+    brackets: list[tuple[int, int]] = []  # The column after each open bracket, and its move.
+    line = -1
+    for index, (word, offset) in enumerate(zip(tokens.text, offsets, strict=True)):
+        if (start := line_start(text, offset)) != line:
+            line, column = start, offset - start
+            move = next((move for at, move in reversed(brackets) if 0 < at <= column), 0)
+            if move and indent_at(text, offset) == b" " * column and column + move > 0:
+                shifts.append(Edit(offset + min(move, 0), offset, b" " * move))
+        if word in (b"(", b"[", b"{"):
+            hanging = index + 1 == len(offsets) or b"\n" in text[offset : offsets[index + 1]]
+            before = (e for e in edits + shifts[-1:] if line <= e.start < offset)
+            move = sum(len(new) - (end - start) for start, end, new in before)
+            brackets.append((0 if hanging else offset - line + 1, move))
+        elif word in (b")", b"]", b"}") and brackets:
+            brackets.pop()
+    plain, shifted = apply_edits(text, edits), apply_edits(text, edits + shifts)
+    limit = style.line_length
+    return shifted if long_lines(shifted, limit) <= long_lines(plain, limit) else plain

@@ -1,0 +1,57 @@
+"""Guided marking of one unit: forms first, because names are chosen for the final text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from codemark.carriers.sites import Style
+from codemark.config import Config
+from codemark.guided.forms import FormMarker
+from codemark.guided.names import NameMarker, Rename
+from codemark.languages.protocol import Markable
+from codemark.models.ranker import Ranker
+from codemark.signal.space import Signal
+
+_RESULT_COST = 5.0
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A new text for a unit."""
+
+    text: bytes
+    renames: tuple[Rename, ...] = ()
+    rewritten: bool = False
+
+
+class GuidedMarker:
+    def __init__(
+        self, language: Markable, signal: Signal, style: Style, ranker: Ranker, config: Config
+    ) -> None:
+        costs = {rule.name: rule.cost for rule in language.rules}
+        costs |= {"names": 0.0, "named-result": _RESULT_COST}
+        enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
+        self._enabled = enabled - set(config.disable)
+        self._forms = FormMarker(language, signal, style, self._enabled)
+        self._names = NameMarker(language, signal, style, ranker, config.strength)
+
+    def _named(self, base: Proposal, text: bytes) -> Proposal:
+        if "names" not in self._enabled:
+            return replace(base, text=text)
+        text, renames = self._names.mark(text)
+        return replace(base, text=text, renames=tuple(renames))
+
+    def proposals(self, base: Proposal) -> Iterator[Proposal]:
+        """The best marking, then other ways in case it fails: names alone, forms alone."""
+        reformed = self._forms.mark(base.text)
+        yield self._named(base, reformed)
+        if reformed != base.text:
+            yield self._named(base, base.text)
+            yield replace(base, text=reformed)
+
+    def strengthened(self, proposal: Proposal) -> Proposal:
+        """The proposal with one more carrier, for a file that has too few of its own."""
+        if not {"names", "named-result"} <= self._enabled:
+            return proposal
+        return replace(proposal, text=self._names.name_result(proposal.text))

@@ -1,0 +1,139 @@
+"""Choose each variable's name under perturbed logits: the model's opinion plus κ·φ."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from codemark.carriers.sites import Edit, Style, apply_edits
+from codemark.guided.alignment import realigned
+from codemark.languages.layout import columns, line_end, line_start, long_lines
+from codemark.languages.protocol import Markable
+from codemark.models.ranker import Question, Ranker
+from codemark.naming.candidates import candidates
+from codemark.naming.variables import Variable
+from codemark.naming.words import meaning, split
+from codemark.signal.space import Signal
+
+_ALREADY_MARKED = 0.6
+"""A name with this much φ stays. That keeps diffs small, and much of an earlier key's mark."""
+_ORIGINALS_LEAD = 0.7
+"""Models prefer the name they see by 5 to 12 nats, which no κ overcomes. This stands for that."""
+_TEMPERATURE = 6.0
+_LARGEST_PENALTY = 1.2
+_WORTH_A_VARIABLE = 0.5
+"""The φ that a result's name must have for the extra line to be worth it."""
+_PLACEHOLDER = "codemark_result"
+
+
+@dataclass(frozen=True)
+class Rename:
+    old: str
+    new: str
+
+
+class NameMarker:
+    def __init__(
+        self, language: Markable, signal: Signal, style: Style, ranker: Ranker, strength: float
+    ) -> None:
+        self._language = language
+        self._signal = signal
+        self._style = style
+        self._ranker = ranker
+        self._strength = strength
+
+    def _phi(self, variable: Variable, names: list[str]) -> list[float]:
+        carriers = [variable.binding.carrier(name) for name in names]
+        values = self._signal.phi([carrier or 0 for carrier in carriers]).tolist()
+        return [0.0 if c is None else phi for c, phi in zip(carriers, values, strict=True)]
+
+    def _fits(self, text: bytes, edits: list[Edit]) -> bool:
+        """Whether no line is pushed over the limit."""
+        growth: dict[int, int] = {}
+        for start, end, new in edits:
+            line = line_start(text, start)
+            growth[line] = growth.get(line, 0) + len(new) - (end - start)
+        limit = self._style.line_length
+        widths = ((columns(text[at : line_end(text, at)]), more) for at, more in growth.items())
+        return not any(width <= limit < width + more for width, more in widths)
+
+    def _logits(self, text: bytes, variable: Variable) -> dict[str, float]:
+        """The candidates that could beat the present name, and by how much before the model."""
+        (present,) = self._phi(variable, [variable.name])
+        if present >= _ALREADY_MARKED or not (costs := candidates(variable)):
+            return {}
+        logits = {
+            name: self._strength * (phi - present) - cost - _ORIGINALS_LEAD
+            for (name, cost), phi in zip(costs.items(), self._phi(variable, [*costs]), strict=True)
+        }
+        return {n: v for n, v in logits.items() if v > 0 and self._fits(text, variable.renamed(n))}
+
+    def _ranked(
+        self, text: bytes, choices: list[tuple[Variable, dict[str, float]]]
+    ) -> Iterator[tuple[Variable, list[str]]]:
+        """Each variable's candidates that still beat its name once the model has spoken."""
+        questions = []
+        for variable, logits in choices:
+            best = max(logits.values())
+            rivals = [name for name, logit in logits.items() if logit > best - _LARGEST_PENALTY]
+            first = variable.occurrences[0]
+            questions.append(Question(first.start, first.end, (variable.name, *rivals)))
+        answers = self._ranker.rank(text, questions) if questions else []
+        for (variable, logits), question, opinions in zip(choices, questions, answers, strict=True):
+            # The present name only sets the scale: a model that hates every rival is heard.
+            top = max(*opinions[1:], opinions[0] - _TEMPERATURE)
+            totals = {
+                name: logits[name] - min((top - opinion) / _TEMPERATURE, _LARGEST_PENALTY)
+                for name, opinion in zip(question.names[1:], opinions[1:], strict=True)
+            }
+            order = sorted(totals, key=lambda name: (-round(totals[name], 2), name))
+            yield variable, [name for name in order if totals[name] > 0]
+
+    def _rename(self, text: bytes, variables: list[Variable]) -> tuple[bytes, list[Rename]]:
+        choices = [(v, logits) for v in variables if (logits := self._logits(text, v))]
+        edits: list[Edit] = []
+        renames: list[Rename] = []
+        for variable, names in self._ranked(text, choices):
+            given = {meaning(split(rename.new)) for rename in renames}
+            for name in names:
+                own = variable.renamed(name)
+                if meaning(split(name)) not in given and self._fits(text, edits + own):
+                    edits += own
+                    renames.append(Rename(variable.name, name))
+                    break
+        return realigned(text, edits, self._language.language.scanner, self._style), renames
+
+    def mark(self, text: bytes) -> tuple[bytes, list[Rename]]:
+        """Variables that are named after others go second, so that `for item in items` agrees."""
+        variables = self._language.variables(text, self._style)
+        names = {variable.name for variable in variables}
+        later = {variable.name for variable in variables if variable.sources & names}
+        text, renames = self._rename(text, [v for v in variables if v.name not in later])
+        if later:
+            if renames:
+                variables = self._language.variables(text, self._style)
+            text, more = self._rename(text, [v for v in variables if v.name in later])
+            renames += more
+        return text, renames
+
+    def name_result(self, text: bytes) -> bytes:
+        """Hold the returned value in a variable, if a good name for it carries the mark."""
+        named = self._language.name_result(text, _PLACEHOLDER)
+        variables = self._language.variables(named, self._style) if named else []
+        variable = next((v for v in variables if v.name == _PLACEHOLDER), None)
+        if named is None or variable is None:
+            return text
+        variable.binding = variable.binding._replace(name="r")
+        costs = candidates(variable)
+        logits = {
+            name: self._strength * phi - cost
+            for (name, cost), phi in zip(costs.items(), self._phi(variable, [*costs]), strict=True)
+            if phi >= _WORTH_A_VARIABLE and self._strength * phi > cost
+        }
+        for _, names in self._ranked(named, [(variable, logits)] if logits else []):
+            for name in names:
+                result = apply_edits(named, variable.renamed(name))
+                limit = self._style.line_length
+                if long_lines(result, limit) <= long_lines(text, limit):
+                    return result
+        return text

@@ -1,0 +1,40 @@
+"""The languages that codemark knows. Each is one package that satisfies `protocol`."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+from pathlib import PurePath
+
+from codemark.languages.protocol import Language, Markable
+
+# Packages are imported on first use, so that verifying one file loads one grammar.
+_SUFFIXES = {
+    "python": ".py .pyw",
+}
+_BY_SUFFIX = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
+
+
+@functools.cache
+def _by_suffix(suffix: str) -> Language:
+    module = importlib.import_module(f"{__name__}.{_BY_SUFFIX[suffix]}")
+    language: Language = module.language(suffix)
+    return language
+
+
+def language_for(path: str | PurePath) -> Language | None:
+    """The language that a file's extension stands for."""
+    suffix = PurePath(path).suffix.lower()
+    return _by_suffix(suffix) if suffix in _BY_SUFFIX else None
+
+
+def markable_for(path: str | PurePath) -> Markable | None:
+    language = language_for(path)
+    return language.marking() if language else None
+
+
+def rule_names() -> set[str]:
+    """Every rule that the `disable` setting may name."""
+    languages = [markable_for("x" + suffixes.split()[0]) for suffixes in _SUFFIXES.values()]
+    names = {rule.name for language in languages if language for rule in language.rules}
+    return names | {"names", "named-result"}

@@ -1,0 +1,33 @@
+"""`if c: return A else: return B` ↔ `if c: return A`, `return B`."""
+
+from __future__ import annotations
+
+from codemark.carriers.sites import Edit, Style
+from codemark.languages.python.endings import continues_a_dispatch, other_ending
+from codemark.languages.python.syntax import Branch, Spot
+from codemark.languages.python.writing import Writer
+from codemark.languages.rules import Form, Rule
+
+
+def find(spot: Spot) -> Form | None:
+    branch: Branch = spot.branch
+    function, node = spot.function, spot.node
+    if not (rest := other_ending(spot)) or continues_a_dispatch(spot):
+        return None
+
+    def flip(style: Style) -> list[Edit]:
+        writer = Writer(function, node)
+        head = writer.line(b"if " + function.document.text(branch.condition) + b":")
+        head += writer.suite(node, inner=True)
+        if branch.else_clause:
+            tail = writer.spacing + writer.suite(branch.else_clause, inner=False)
+            return writer.replace(node, node, head + tail)
+        tail = writer.line(b"else:") + writer.following(node, rest[-1], inner=True)
+        return writer.replace(node, rest[-1], head + tail)
+
+    anchors = function.document.anchors
+    context = function.context("else", anchors(branch.condition), lambda: anchors(node, rest[-1]))
+    return Form(context, branch.else_clause is not None, flip)
+
+
+RULE = Rule("else-after-exit", 2.0, find, statements=("if_statement",))

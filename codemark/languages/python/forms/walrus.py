@@ -1,0 +1,77 @@
+"""`x = f()`, `if x is None:` ↔ `if (x := f()) is None:`."""
+
+from __future__ import annotations
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.layout import line_start, rest_of_line, starts_line
+from codemark.languages.python.conditions import comparison
+from codemark.languages.python.syntax import Branch, Spot, assignment
+from codemark.languages.python.writing import Writer
+from codemark.languages.rules import Form, Rule
+from codemark.languages.trees import bare, child
+
+OLD_PYTHON = "supports Python 3.7"
+_WIDEST = 50
+_VALUES = ("call", "subscript", "attribute")
+
+
+def _subject(condition: Node) -> Node:
+    """What a simple condition is about, with its parentheses."""
+    node = bare(condition)
+    if node.type == "not_operator":
+        return child(node, "argument")
+    return compared[0] if (compared := comparison(node)) else condition
+
+
+def find(spot: Spot) -> Form | None:
+    branch: Branch = spot.branch
+    function, node, before = spot.function, spot.node, spot.neighbour(-1)
+    document = function.document
+    outer = _subject(branch.condition)
+    subject = bare(outer)
+    inline = subject.type == "named_expression"
+    if inline:
+        name, value = child(subject, "name"), bare(child(subject, "value"))
+    elif subject.type == "identifier" and (assigned := assignment(before)):
+        name, value = assigned[0], bare(assigned[1])
+        if document.text(name) != document.text(subject):
+            return None
+    else:
+        return None
+    if value.type not in _VALUES or branch.elifs:
+        return None
+    if document.width(value) + document.width(branch.condition) - document.width(outer) > _WIDEST:
+        return None
+    if not function.mentions(document.text(name), start=branch.condition.end_byte):
+        return None
+    sibling = spot.neighbour(-1 if inline else -2)
+    if (earlier := assignment(sibling)) and sibling and earlier[0].type == "identifier":
+        return None  # One of a group of assignments stays with the group.
+
+    def flip(style: Style) -> list[Edit]:
+        writer, source = Writer(function, node), document.source
+        start = line_start(source, node.start_byte)
+        if inline:
+            line = writer.line(document.text(name) + b" = " + writer.expression(value))
+            return [Edit(start, start, line), _put(document.text(name))]
+        if OLD_PYTHON in style.habits or before is None or not starts_line(source, before):
+            raise Unsafe
+        if source[before.end_byte : node.start_byte].strip():
+            raise Unsafe
+        if rest_of_line(source, writer.header_end(node)):
+            raise Unsafe
+        bound = document.text(name) + b" := " + writer.expression(value)
+        removal = Edit(line_start(source, before.start_byte), start, b"")
+        return [removal, _put(bound if outer == branch.condition else b"(" + bound + b")")]
+
+    def _put(text: bytes) -> Edit:
+        space = b" " if document.source[outer.start_byte - 1 : outer.start_byte].isalpha() else b""
+        after = b" " if document.source[outer.end_byte : outer.end_byte + 1].isalpha() else b""
+        return Edit(outer.start_byte, outer.end_byte, space + text + after)
+
+    return Form(function.context("walrus", document.anchors(value)), inline, flip)
+
+
+RULE = Rule("walrus", 4.0, find, statements=("if_statement",))

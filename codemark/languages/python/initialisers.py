@@ -1,0 +1,43 @@
+"""Assignments that can move, because nothing can tell when they happen."""
+
+from __future__ import annotations
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Unsafe
+from codemark.languages.python.syntax import SCOPES, PyFunction
+from codemark.languages.trees import child, descendants
+
+_CONSTANTS = frozenset({"integer", "float", "true", "false", "none"})
+
+
+def is_inert(value: Node) -> bool:
+    """A constant or an empty container: evaluating it runs no code and reads no variable."""
+    if value.type == "unary_operator":
+        return child(value, "argument").type in ("integer", "float")
+    if value.type == "string":
+        return all(part.type != "interpolation" for part in value.named_children)
+    if value.type in ("list", "dictionary", "tuple"):
+        return not value.named_child_count
+    return value.type in _CONSTANTS
+
+
+def is_new(function: PyFunction, name: Node, before: Node) -> bool:
+    """Whether a plain local is first mentioned at or after the statement `before`."""
+    if name.type != "identifier":
+        return False
+    text = function.document.text(name)
+    return text not in function.document.words(
+        function.node.start_byte if function.node else function.start, before.start_byte
+    )
+
+
+def refuse_captured(function: PyFunction, names: list[Node]) -> None:
+    """In a loop, a closure made on an earlier pass could watch the variable."""
+    spelled = {name.text for name in names}
+    for scope in descendants(function.node or function.document.root):
+        lazy = scope.type in SCOPES or scope.type == "generator_expression"
+        if lazy and scope != function.node:
+            inside = {node.text for node in descendants(scope) if node.type == "identifier"}
+            if spelled & inside:
+                raise Unsafe

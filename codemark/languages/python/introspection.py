@@ -1,0 +1,192 @@
+"""Find the functions whose variable names other code of the project can read at run time.
+
+Calls are matched by bare name, which errs towards leaving a function alone.
+"""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from tree_sitter import Node
+
+from codemark.languages.python.reader import outermost_functions
+from codemark.languages.python.scopes import Scopes
+from codemark.languages.python.syntax import parse_tree
+from codemark.languages.trees import child, descendants, parts, spelling
+
+_OWN_NAMES = frozenset({"locals", "eval", "exec", "execfile", "breakpoint"})
+_OWN_NAMES_WITHOUT_ARGUMENTS = frozenset({"vars", "dir"})
+_READS_A_FRAME = frozenset({"f_locals", "getargvalues", "co_varnames"})
+_CLIMBS = frozenset({"_getframe", "currentframe", "stack", "getouterframes", "f_back", "walk_stack"})
+_READS_CALLEES = frozenset(
+    {"tb_frame", "trace", "settrace", "setprofile", "walk_tb", "getinnerframes", "gi_frame"}
+    | {"cr_frame", "ag_frame"}
+)
+_READS_A_FUNCTION = frozenset(
+    {"co_varnames", "co_freevars", "co_cellvars", "co_nlocals", "co_code", "getclosurevars"}
+    | {"getgeneratorlocals", "getcoroutinelocals", "getsource", "getsourcelines", "__closure__"}
+    | {"capture_locals", "UnboundLocalError", "get_instructions"}
+)
+_ANY_SIGN = re.compile("|".join(sorted(_READS_A_FRAME | _READS_A_FUNCTION)).encode())
+_UNBOUNDED = 6
+Place = tuple[Path, str]
+
+
+def reads_own_names(definition: Node, aliases: frozenset[str]) -> str | None:
+    """The builtin through which a function sees its variables by name."""
+    scopes = Scopes(definition)
+    suspects = _OWN_NAMES | _OWN_NAMES_WITHOUT_ARGUMENTS | aliases
+    # A parameter called `locals` or `dir` is not the builtin.
+    uses = [node for name in sorted(suspects & scopes.outside) for node in scopes.occurrences[name]]
+    uses += [
+        node
+        for node in descendants(definition)
+        if node.type == "attribute" and spelling(child(node, "attribute")) in suspects
+        if "builtins" in spelling(node) or spelling(child(node, "attribute")) in aliases
+    ]
+    if re.search(r"\bfrom builtins import\b", spelling(definition)):
+        return "builtins"
+    for node in uses:
+        name, call = spelling(node).rpartition(".")[2], node.parent
+        if call is None or call.type != "call":
+            return name
+        given = parts(child(call, "arguments"))
+        plain = [a for a in given if a.type not in ("list_splat", "dictionary_splat", "none")]
+        # `vars(thing)` and `eval(text, {})` look elsewhere.
+        elsewhere = plain if name in _OWN_NAMES_WITHOUT_ARGUMENTS else []
+        if name in ("eval", "exec") and len(plain) == len(given):
+            elsewhere = [a for a in plain[1:] if _is_namespace(a, scopes)]
+        if not elsewhere:
+            return name
+    return None
+
+
+def _is_namespace(argument: Node, scopes: Scopes) -> bool:
+    """Whether this is surely a dictionary. A None would mean the caller's own variables."""
+    first = next(iter(scopes.occurrences.get(spelling(argument), ())), None)
+    holder = first.parent if first else None
+    if holder is not None and holder.type == "assignment":
+        argument = holder.child_by_field_name("right") or argument
+    return argument.type == "dictionary" or spelling(argument) == "globals()"
+
+
+def aliases_in(source: bytes) -> set[str]:
+    """Other names for those builtins: `peek = locals`, `from builtins import eval as run`."""
+    names = rb"(?:builtins\.)?(?:locals|eval|exec|vars|dir)"
+    found = re.findall(rb"(?m)^(\w+)[ \t]*=[ \t]*%s[ \t]*(?:#.*)?$" % names, source)
+    if b"builtins" in source:
+        found += re.findall(rb"\b%s\s+as\s+(\w+)" % names, source)
+    return {name.decode() for name in found}
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A function with its decorators, or a statement outside any."""
+
+    path: Path
+    name: str
+    """Empty for a statement."""
+    called_as: frozenset[str]
+    words: frozenset[str]
+    bare_words: frozenset[str]
+    text: str
+
+
+def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
+    root = parse_tree(source).root_node
+
+    def piece(node: Node, name: str, called_as: set[str]) -> _Piece:
+        found = [n for n in descendants(node) if n.type in ("identifier", "string_content")]
+        attributes = {n for n in found if n.prev_sibling and n.prev_sibling.type == "."}
+        on_self = {n for n in attributes if spelling(n.parent or n).startswith(("self.", "cls."))}
+        bare_words = frozenset(spelling(n) for n in found if n not in attributes - on_self)
+        words = frozenset(map(spelling, found))
+        return _Piece(path, name, frozenset(called_as), words, bare_words, spelling(node))
+
+    for node in outermost_functions(root):
+        name = spelling(child(node, "name"))
+        whole = node.parent if node.parent and node.parent.type == "decorated_definition" else node
+        owner = whole.parent.parent if whole.parent else None
+        called_as = {name}
+        if name.startswith("__") and owner is not None and owner.type == "class_definition":
+            called_as = {spelling(child(owner, "name"))}
+        yield piece(whole, name, called_as)
+    for node in parts(root):
+        if not outermost_functions(node):
+            text = spelling(node)
+            yield piece(node, "", {*re.findall(r"^(\w+)\s*=", text), *re.findall(r" as (\w+)", text)})
+
+
+def _depth(piece: _Piece) -> int:
+    """How many frames up a function can look."""
+    if re.search(r"\b(for|while)\b.*(f_back|stack\(|getouterframes)", piece.text, re.DOTALL):
+        return _UNBOUNDED
+    steps = re.findall(r"_getframe\(([^)]*)\)|(?:stack|getouterframes)\(.*?\)(?:\[(\d+)\])?", piece.text)
+    if any(not (a or b).isdigit() and (a or "_getframe()" not in piece.text) for a, b in steps):
+        return _UNBOUNDED
+    return max((int(a or b or 0) for a, b in steps), default=0) + piece.text.count("f_back")
+
+
+class Introspection:
+    def __init__(self, sources: Mapping[Path, bytes]) -> None:
+        self._sources = sources
+        self._parsed = functools.cache(lambda path: list(_pieces(path, sources[path])))
+        self.exposed: dict[Place, str] = {}
+        """For each function that must keep its names, who reads them."""
+        for path, source in sources.items():
+            if _ANY_SIGN.search(source):
+                for piece in self._parsed(path):
+                    self._follow(piece)
+
+    def _expose(self, pieces: list[_Piece], reader: _Piece) -> None:
+        who = f"{reader.name}()" if reader.name else reader.path.name
+        self.exposed.update({(piece.path, piece.name): who for piece in pieces if piece.name})
+
+    def _callers(self, callees: list[_Piece]) -> list[_Piece]:
+        names = {name for callee in callees for name in callee.called_as}
+        found: list[_Piece] = []
+        for path, source in self._sources.items():
+            if any(name.encode() in source for name in names):
+                pieces = self._parsed(path)
+                known = names.union(*(p.called_as for p in pieces if not p.name and p.words & names))
+                found += [piece for piece in pieces if piece.words & known]
+        return found
+
+    def _mentioned_by(self, users: list[_Piece], *, anywhere: bool) -> list[_Piece]:
+        found: list[_Piece] = []
+        for user in users:
+            found += [p for p in self._parsed(user.path) if p.called_as & user.bare_words]
+        if anywhere and (words := {w for u in users for w in u.bare_words if w.isidentifier()}):
+            defined = re.compile(rb"(?m)^(?:async )?def (\w+)")
+            for path, source in self._sources.items():
+                if words.intersection(name.decode() for name in defined.findall(source)):
+                    found += [p for p in self._parsed(path) if p.called_as & words]
+        return found
+
+    def _follow(self, reader: _Piece) -> None:
+        reads_frame = reader.words & _READS_A_FRAME
+        if not reads_frame and not reader.words & _READS_A_FUNCTION:
+            return
+        self._expose([reader], reader)
+        given_a_frame = "f_locals" in reader.words and not reader.words & (_CLIMBS | _READS_CALLEES)
+        helpers = self._mentioned_by([reader], anywhere=False) if given_a_frame else []
+        users = [reader, *self._callers([reader])]
+        around = [reader, *helpers, *(users if given_a_frame else ())]
+        if reads_frame or "capture_locals" in reader.words:
+            climbers = [piece for piece in around if piece.words & _CLIMBS]
+            level = users if given_a_frame else [reader]
+            self._expose(level, reader)
+            for _ in range(max(map(_depth, climbers), default=0)):
+                level = self._callers(level)
+                self._expose(level, reader)
+        looks_down = any(piece.words & _READS_CALLEES for piece in around)
+        if reader.words & _READS_A_FUNCTION or looks_down:
+            level = users
+            self._expose([user for user in users if user.text.startswith("@")], reader)
+            for step in range(3 if looks_down or "capture_locals" in reader.words else 1):
+                level = self._mentioned_by(level, anywhere=step == 0)
+                self._expose(level, reader)

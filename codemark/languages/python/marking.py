@@ -1,0 +1,159 @@
+"""The half of Python support that only marking needs."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Style, Unit, Unsafe, apply_edits
+from codemark.carriers.table import Channel
+from codemark.languages.layout import line_end, line_start, starts_line
+from codemark.languages.optout import OPTED_OUT, opts_out
+from codemark.languages.protocol import Language, Survey
+from codemark.languages.python import checks
+from codemark.languages.python.forms import RULES
+from codemark.languages.python.lexer import SCANNER
+from codemark.languages.python.origins import value_origin
+from codemark.languages.python.reader import outermost_functions, read_units
+from codemark.languages.python.scopes import Scopes
+from codemark.languages.python.survey import CAMEL_CASE, PythonSurvey
+from codemark.languages.python.syntax import (
+    SCOPES,
+    PyFunction,
+    is_docstring,
+    parse,
+    parse_tree,
+    returned,
+    statements,
+)
+from codemark.languages.python.usage import describe
+from codemark.languages.python.writing import Writer, last_token_end
+from codemark.languages.trees import ancestors, bare, child, descendants, parts, spelling
+from codemark.naming.variables import Occurrence, Variable, is_mentioned
+from codemark.naming.words import split
+
+_COMPILES_SOURCE = re.compile(
+    rb"@[\w.]*\b(n?jit|script\w*|kernel|g?u?vectorize|cfunc|stencil|autograph|to_static)\b"
+    rb"|@(tf|ti|wp|cython|pythran)\."
+)
+_NAMEABLE = frozenset(
+    {"call", "binary_operator", "comparison_operator", "boolean_operator", "not_operator"}
+    | {"subscript", "list_comprehension", "dictionary_comprehension", "set_comprehension"}
+    | {"conditional_expression", "unary_operator"}
+)
+
+
+def _unit(source: bytes, node: Node) -> Unit:
+    outer = [a for a in ancestors(node) if a.type == "class_definition"]
+    name = ".".join(spelling(child(n, "name")) for n in [*reversed(outer), node])
+    whole = node.parent if node.parent and node.parent.type == "decorated_definition" else node
+    start, end = line_start(source, node.start_byte), line_end(source, last_token_end(node))
+    frozen = None
+    headers = [(n.start_byte, child(n, "body").start_byte) for n in outer]
+    if any(opts_out(source, *span) for span in [(whole.start_byte, end), *headers]):
+        frozen = OPTED_OUT
+    elif node.has_error or not starts_line(source, node):
+        frozen = "its layout is beyond the grammar"
+    elif _COMPILES_SOURCE.search(source, whole.start_byte, end):
+        frozen = "a decorator compiles it from its source"
+    elif not unicodedata.is_normalized("NFKC", b" ".join(_words(source[start:end])).decode()):
+        frozen = "one of its names has several spellings"
+    return Unit(name, start, end, node.start_point.row + 1, frozen)
+
+
+def _words(text: bytes) -> list[bytes]:
+    if text.isascii():
+        return []
+    return [word for word in SCANNER.scan(text).text if not re.search(rb"['\"]", word)]
+
+
+def _prose(definition: Node) -> tuple[str, str]:
+    """The comments and the docstrings of a unit."""
+    comments = b"\n".join(SCANNER.comments(definition.text or b"")).decode()
+    strings = [n for n in descendants(definition, ("expression_statement",)) if is_docstring(n)]
+    return comments, "\n\n".join(map(spelling, strings))
+
+
+def _keeps_its_type(function: PyFunction, value: Node) -> bool:
+    """Whether a type checker infers the same without the declared return type to guide it."""
+    if not function.typed:
+        return True
+    declared = function.node.child_by_field_name("return_type") if function.node else None
+    simple = declared is not None and declared.text in (b"str", b"bool", b"int", b"float", b"bytes")
+    return simple or (value_origin(value).kind == "flag" and value.type != "call")
+
+
+class PythonMarking:
+    rules = RULES
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+
+    def syntax_error(self, source: bytes, path: Path) -> str | None:
+        return checks.syntax_error(source)
+
+    def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:
+        return checks.interface(source, parameters)
+
+    def units(self, source: bytes) -> list[Unit]:
+        return [_unit(source, node) for node in outermost_functions(parse_tree(source).root_node)]
+
+    def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
+        return PythonSurvey(root, files, parameters)
+
+    def variables(self, text: bytes, style: Style) -> list[Variable]:
+        document = parse(text)
+        if document.root.has_error:
+            return []
+        (definition,) = outermost_functions(document.root)
+        scopes = Scopes(definition)
+        comments, docstrings = _prose(document.root)
+        taken = frozenset(scopes.occurrences) | scopes.pinned | style.reserved
+        bindings = read_units(document)[0].bindings
+        names = frozenset(binding.name for binding in bindings) | scopes.parameters
+        variables = []
+        for binding in bindings:
+            name, nodes = binding.name, scopes.occurrences.get(binding.name)
+            if not nodes or name in scopes.pinned or is_mentioned(name, comments, docstrings):
+                continue
+            if name in scopes.parameters or binding.channel == Channel.PARAMETERS:
+                if style.kept_parameters is None or name in style.kept_parameters:
+                    continue
+                if re.search(rf"\b{name}\b", docstrings):
+                    continue
+            places = [Occurrence(node.start_byte, node.end_byte) for node in nodes]
+            function = next(a for a in ancestors(nodes[0]) if a.type == "function_definition")
+            variable = Variable(binding, places, taken, names - {name})
+            variable.function = split(spelling(child(function, "name")))
+            variable.camel = CAMEL_CASE in style.habits
+            describe(variable, nodes)
+            variables.append(variable)
+        return variables
+
+    def name_result(self, text: bytes, name: str) -> bytes | None:
+        document = parse(text)
+        (definition,) = outermost_functions(document.root)
+        body = child(definition, "body")
+        function = PyFunction(document, definition, body.start_byte, body.end_byte)
+        for node in reversed(list(descendants(body, SCOPES | {"expression_statement"}))):
+            value = returned(node)
+            if value is None or bare(value).type not in _NAMEABLE or document.width(value) < 10:
+                continue
+            holder = node.parent.parent if node.parent else None
+            if holder is None or not _keeps_its_type(function, bare(value)):
+                continue
+            if len(parts(node)) > 1 or statements(holder)[-1] != node or b"#" in document.text(node):
+                continue
+            try:
+                writer = Writer(function, node)
+                written = document.text(value if b"\n" in document.text(value) else bare(value))
+                lines = writer.line(name.encode() + b" = " + written)
+                lines += writer.line(b"return " + name.encode())
+                return apply_edits(text, writer.replace(node, node, lines))
+            except Unsafe:
+                continue
+        return None

@@ -1,0 +1,102 @@
+"""What marking must know about a Python project as a whole."""
+
+from __future__ import annotations
+
+import builtins
+import contextlib
+import functools
+import keyword
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from codemark.carriers.sites import Style, Unit
+from codemark.languages.layout import columns
+from codemark.languages.python.conditions import CUSTOM_INEQUALITY, REBOUND_BUILTINS
+from codemark.languages.python.forms.walrus import OLD_PYTHON
+from codemark.languages.python.introspection import Introspection, aliases_in, reads_own_names
+from codemark.languages.python.syntax import parse_tree
+from codemark.languages.trees import descendants, spelling
+from codemark.textfile import decode_any
+
+CAMEL_CASE = "camel case"
+_RESERVED = frozenset(dir(builtins)) | {*keyword.kwlist, "self", "cls", "copyright", "license"}
+_RELIED_ON = rb"(?:len|ord|isinstance|sorted|min|max|open|print|map|filter)"
+_REBINDING = re.compile(
+    rb"(?m)^(?:(?:def|class) %s\b|%s *=|from (?!builtins|io )\S+ import [^#\n]*\b%s\b)"
+    rb"|^[ \t]+%s *=.*\n(?s:.*?)(?<![\w.])(?P=local)\("
+    % (_RELIED_ON, _RELIED_ON, _RELIED_ON, b"(?P<local>%s)" % _RELIED_ON)
+)
+_SETTINGS = ("pyproject.toml", "ruff.toml", ".ruff.toml", "setup.cfg", "tox.ini", ".flake8", "setup.py")
+
+
+def _read(path: Path) -> bytes:
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            return decode_any(path.read_bytes()).encode("utf-8", "replace")
+    return b""
+
+
+class PythonSurvey:
+    def __init__(self, root: Path, files: Sequence[Path], parameters: bool) -> None:
+        self._parameters = parameters
+        self._sources = {path: _read(path) for path in files}
+        self._exposed = Introspection(self._sources).exposed
+        everything = self._sources.values()
+        self._aliases = frozenset(name for source in everything for name in aliases_in(source))
+        self._habits = set()
+        if any(b"__ne__" in source and _odd_inequality(source) for source in everything):
+            self._habits.add(CUSTOM_INEQUALITY)
+        settings = b"\n".join(_read(root / name) for name in _SETTINGS)
+        if re.search(rb"(requires-python|python_requires)\W+(2\.\d|3\.[0-7]\b)", settings):
+            self._habits.add(OLD_PYTHON)
+        stated = re.search(rb"(?m)^\s*(?:max[-_])?line[-_]length\s*=\s*(\d+)", settings)
+        formatted = re.search(rb"(?m)^\[tool\.(black|ruff)", settings)
+        self._line_length = int(stated[1]) if stated else 88 if formatted else None
+
+    @functools.cached_property
+    def keywords(self) -> frozenset[str]:
+        """Every word that the project passes as a keyword, or could through a string."""
+        pattern = re.compile(rb"""[(,]\s*(\w+)\s*=(?!=)|['"](\w+)['"]""")
+        found = (pair for source in self._sources.values() for pair in pattern.findall(source))
+        return frozenset((passed or quoted).decode() for passed, quoted in found)
+
+    def style(self, path: Path, source: bytes) -> Style:
+        habits = set(self._habits)
+        if _REBINDING.search(source):
+            habits.add(REBOUND_BUILTINS)
+        camel = len(re.findall(rb"(?m)^[ \t]+[a-z]+[A-Z]\w* = ", source))
+        if camel > len(re.findall(rb"(?m)^[ \t]+[a-z]+_\w+ = ", source)):
+            habits.add(CAMEL_CASE)
+        root = parse_tree(source).root_node
+        outside = ("function_definition", "class_definition", "call", "attribute")
+        reserved = set(_RESERVED)
+        for node in descendants(root, outside):
+            name = node.child_by_field_name("name") if node.type in outside else node
+            if name is not None and name.type == "identifier":
+                reserved.add(spelling(name))
+        kept = self.keywords if self._parameters else None
+        return Style(self._limit(source), frozenset(habits), frozenset(reserved), kept)
+
+    def _limit(self, source: bytes) -> int:
+        if self._line_length:
+            return self._line_length
+        widths = sorted(map(columns, source.split(b"\n")))
+        usual = widths[len(widths) * 99 // 100]
+        narrow = len(widths) > 100 and usual <= 79
+        return 79 if narrow else next((limit for limit in (88, 100) if usual <= limit), 120)
+
+    def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
+        if reader := self._exposed.get((path, unit.name.rpartition(".")[2])):
+            return f"{reader} may read its variables by name"
+        words = {word.decode() for word in re.findall(rb"\w+", text)}
+        if words & {"locals", "eval", "exec", "execfile", "breakpoint", "vars", "dir", *self._aliases}:
+            if builtin := reads_own_names(parse_tree(text).root_node, self._aliases):
+                return f"it reads its variables by name, through {builtin}"
+        return None
+
+
+def _odd_inequality(source: bytes) -> bool:
+    """Whether some __ne__ is more than the usual `return not self == other`."""
+    usual = rb"def __ne__\(self, other.*:\s+return not \(?self(?: == other|\.__eq__\(other\))\)?\n"
+    return len(re.findall(usual, source)) != len(re.findall(rb"def __ne__|__ne__ *=", source))

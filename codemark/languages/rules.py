@@ -1,0 +1,69 @@
+"""The frame that form rules of every language fit into."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Flip, Function, Site
+
+F = TypeVar("F", bound=Function)
+
+
+class Form(NamedTuple):
+    """What a rule finds. The context must be the same in both variants."""
+
+    context: int
+    variant: bool
+    flip: Flip
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A rule is shown each statement of its `statements` types, or each of its `tokens`."""
+
+    name: str
+    cost: float
+    """How intrusive a flip is, in nats. It is made only if 2κ exceeds this."""
+    find: Callable[..., Form | None]
+    statements: tuple[str, ...] = ()
+    tokens: tuple[bytes, ...] = ()
+
+    def site(self, form: Form, node: Node) -> Site:
+        return Site(self.name, form.context, int(form.variant), node, form.flip)
+
+
+@dataclass(slots=True)
+class Spot(Generic[F]):
+    """A statement, with the block that it stands in."""
+
+    function: F
+    block: list[Node]
+    index: int
+    owner: str
+    """What the block belongs to: "function", "loop" or "other"."""
+    guarded: bool
+    """Whether an exception raised here can be caught in this function."""
+    node: Node
+    branch: Any = None
+    """The language's view of an `if` statement, worked out once for all rules."""
+
+    def neighbour(self, step: int) -> Node | None:
+        index = self.index + step
+        return self.block[index] if 0 <= index < len(self.block) else None
+
+    @property
+    def rest(self) -> list[Node]:
+        return self.block[self.index + 1 :]
+
+
+def by_statement(rules: Sequence[Rule]) -> dict[str, list[Rule]]:
+    table = defaultdict(list)
+    for rule in rules:
+        for kind in rule.statements:
+            table[kind].append(rule)
+    return dict(table)

@@ -1,0 +1,1 @@
+"""The marking pipeline: find units, propose, gate, feed failures back, write."""

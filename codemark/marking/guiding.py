@@ -1,0 +1,85 @@
+"""Guided marking of all pending units, through the gate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from codemark.carriers.reader import read_carriers
+from codemark.carriers.table import Channel
+from codemark.config import Config
+from codemark.gate.gate import Gate
+from codemark.guided.marker import GuidedMarker, Proposal
+from codemark.marking.jobs import Change, FileJob, UnitJob
+from codemark.models.ranker import Ranker
+from codemark.progress import Progress
+from codemark.signal.evidence import Tally
+from codemark.signal.space import Signal, scores
+
+_ENOUGH = -8.0
+"""Below this log10 p a file stands by itself, and gets no variables that it did not have."""
+
+
+def _strengthen(
+    file: FileJob, marker: GuidedMarker, signal: Signal, first: dict[UnitJob, Proposal]
+) -> None:
+    language = file.language.language
+
+    def log10_p() -> float:
+        carriers = read_carriers(file.source(first), language).distinct()
+        values = scores(carriers, signal.permutation.of(carriers), signal.frequency)
+        return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
+
+    evidence = log10_p()
+    # Long functions go first: one more line is least felt there.
+    for job in sorted(first, key=lambda job: -len(language.scanner.scan(job.original).text)):
+        if evidence <= _ENOUGH:
+            return
+        stronger = marker.strengthened(first[job])
+        if stronger.text != first[job].text:
+            first[job] = stronger
+            evidence = log10_p()
+
+
+def _untried(job: UnitJob, first: Proposal, others: Iterator[Proposal]) -> Iterator[Proposal]:
+    tried = {job.accepted.text, first.text}
+    for proposal in others:
+        if proposal.text not in tried:
+            tried.add(proposal.text)
+            yield proposal
+
+
+def guide(
+    files: Sequence[FileJob],
+    gate: Gate,
+    signal: Signal,
+    ranker: Ranker,
+    config: Config,
+    progress: Progress,
+) -> None:
+    progress.stage("Marking", sum(len(file.open_units) for file in files))
+    changes: list[Change] = []
+    fallbacks: dict[UnitJob, Iterator[Proposal]] = {}
+    for file in files:
+        marker = GuidedMarker(file.language, signal, file.style, ranker, config)
+        first: dict[UnitJob, Proposal] = {}
+        ways = {job: marker.proposals(job.accepted) for job in file.open_units}
+        for job, proposals in ways.items():
+            first[job] = next(proposals)
+            progress.advance()
+        plain = dict(first)
+        if first:
+            _strengthen(file, marker, signal, first)
+        for job, proposal in first.items():
+            if proposal.text != job.accepted.text:
+                changes.append((job, proposal))
+                fallbacks[job] = _untried(job, proposal, chain([plain[job]], ways[job]))
+
+    progress.stage("Checking")
+    while changes:
+        rejected, changes = gate.admit(changes, progress.advance), []
+        for (job, _), problem in rejected:
+            if other := next(fallbacks[job], None):
+                changes.append((job, other))
+            elif not job.changed:
+                job.left_alone = problem.partition("\n")[0]

@@ -1,0 +1,110 @@
+"""From the user's paths to the files and units that need marking."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from codemark.config import Config
+from codemark.errors import CodemarkError
+from codemark.gate.record import Record
+from codemark.guided.marker import Proposal
+from codemark.languages import language_for, markable_for
+from codemark.languages.optout import OPTED_OUT
+from codemark.languages.protocol import Markable, Survey
+from codemark.marking.discovery import Exclusions, files_under
+from codemark.marking.jobs import FileJob, UnitJob
+from codemark.textfile import TextFile
+
+_LARGEST_FILE = 2 << 20
+
+
+def unit_digests(source: bytes, language: Markable, record: Record) -> list[str]:
+    scanner = language.language.scanner
+    units = [unit for unit in language.units(source) if unit.frozen != OPTED_OUT]
+    return [record.digest(unit.text(source), scanner) for unit in units]
+
+
+@dataclass
+class Selection:
+    root: Path
+    config: Config
+    record: Record
+    left_out: Sequence[Path] = ()
+    """Folders that are no part of the project, such as the output."""
+    force: bool = False
+    files: list[FileJob] = field(default_factory=list)
+    skipped: dict[Path, str] = field(default_factory=dict)
+    everything: dict[Path, None] = field(default_factory=dict)
+    """All files under the user's paths, in any language or none."""
+
+    def __post_init__(self) -> None:
+        self._exclusions = Exclusions(self.root, self.config)
+
+    def add(self, path: Path, *, named: bool = True) -> None:
+        """Take a file or folder. One that the user has not `named` gets every default exclusion."""
+        if not path.is_relative_to(self.root):
+            raise CodemarkError(
+                f"{path} lies outside the project at {self.root}; mark each project by itself"
+            )
+        asked = (path if path.is_dir() else path.parent) if named else self.root
+        for file in files_under(path, self.root, self.left_out):
+            if file not in self.everything:
+                self.everything[file] = None
+                if language := markable_for(file):
+                    self._take(file, language, asked)
+                elif file == path and named:
+                    self.skipped[file] = "codemark cannot mark this kind of file"
+
+    def _take(self, path: Path, language: Markable, asked: Path) -> None:
+        try:
+            if reason := self._exclusions.by_name(path, asked):
+                raise ValueError(reason)
+            if not path.is_file():
+                raise ValueError("it is not a regular file")
+            if os.path.getsize(path) > _LARGEST_FILE:
+                raise ValueError(f"it is larger than {_LARGEST_FILE >> 20} MB")
+            self.add_content(path, path.read_bytes(), language)
+        except OSError as error:
+            self.skipped[path] = f"it cannot be read: {error.strerror}"
+        except ValueError as error:
+            self.skipped[path] = str(error)
+
+    def add_content(self, path: Path, data: bytes, language: Markable) -> None:
+        """Raises ValueError with the reason why the file is skipped."""
+        text = TextFile.decode(data)
+        source = text.source
+        if reason := self._exclusions.by_content(path, source):
+            raise ValueError(reason)
+        if error := language.syntax_error(source, path):
+            raise ValueError(f"it does not parse: {error}")
+        file = FileJob(path, text, language)
+        for unit in language.units(source):
+            own = unit.text(source)
+            recorded = self.record.digest(own, language.language.scanner) in self.record
+            if unit.frozen != OPTED_OUT and (self.force or not recorded):
+                file.pending.append(UnitJob(file, unit, Proposal(own), unit.frozen))
+        self.files.append(file)
+
+    @functools.cached_property
+    def project_files(self) -> list[Path]:
+        found = dict.fromkeys(files_under(self.root, self.root, self.left_out))
+        return list(found | self.everything)
+
+    def survey(self) -> None:
+        """Give each file its style, and freeze the units that other code depends on."""
+        surveys: dict[str, Survey] = {}
+        for file in self.files:
+            if not file.pending:
+                continue
+            name = file.language.language.name
+            if name not in surveys:
+                peers = [p for p in self.project_files if (lang := language_for(p)) and lang.name == name]
+                surveys[name] = file.language.survey(self.root, peers, self.config.rename_parameters)
+            file.style = surveys[name].style(file.path, file.text.source)
+            for job in file.pending:
+                frozen = job.left_alone or surveys[name].why_frozen(file.path, job.unit, job.original)
+                job.left_alone = frozen

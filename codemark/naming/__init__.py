@@ -1,0 +1,1 @@
+"""Names that a maintainer would accept, derived from the code in any language."""

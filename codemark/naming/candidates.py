@@ -1,0 +1,64 @@
+"""The names that a variable could have instead, each with how much worse it should read."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+
+from codemark.naming import lexicon
+from codemark.naming.roles import by_role
+from codemark.naming.spellings import Proposal, rephrasings, respellings
+from codemark.naming.variables import Variable
+from codemark.naming.words import join, meaning, split
+
+_COSTLIEST = 2.0
+_MOST = 12
+_LONGEST = 24
+_LOOP_COUNTERS = ("i", "j", "k", "ii", "jj", "kk")
+
+
+def candidates(variable: Variable) -> dict[str, float]:
+    """Acceptable new names and their costs in nats, the cheapest first."""
+    name = variable.name
+    stem = name.strip("_")
+    words = split(stem)
+    if not words or stem in _LOOP_COUNTERS or name.endswith("_") or stem[0].isupper():
+        return {}
+    if len(stem) == 1 and any(len(partner) == 1 for partner in variable.partners - {"_", "i"}):
+        return {}  # `k, v` and `x, y` are read as one.
+    proposals = [
+        *respellings(variable, words),
+        *rephrasings(variable, words),
+        *by_role(variable, words),
+    ]
+    # A phrase that the code suggests can be spelled out further: `arg_idx`, `argument_idx`.
+    proposals += [
+        ((*phrase[:index], *long, *phrase[index + 1 :]), cost + 0.4)
+        for phrase, cost in list(proposals)
+        for index, word in enumerate(phrase)
+        if len(phrase) == 2 and word in lexicon.SHORT_SPELLINGS and word not in words[:1]
+        for long in lexicon.LONG_FORMS[word][:1]
+    ]
+    return acceptable(variable, proposals)
+
+
+def acceptable(variable: Variable, proposals: Iterable[Proposal]) -> dict[str, float]:
+    """The proposals that are free, short and not to be confused with a neighbour."""
+    name = variable.name
+    stem = name.lstrip("_")
+    camel = variable.camel if stem.islower() and "_" not in stem else "_" not in stem
+    confusable = {meaning(split(other)) for other in variable.neighbours}
+    found: dict[str, float] = {}
+    for words, cost in proposals:
+        if not words or words == split(name) or len(words) > max(3, len(split(name)) + 1):
+            continue
+        if len({meaning((word,)) for word in words}) < len(words):
+            continue
+        spelled = name[: len(name) - len(stem)] + join(words, camel=camel)
+        cost += 0.08 * max(0, len(spelled) - max(len(name), 8) - 4)
+        if spelled in variable.taken or meaning(words) in confusable or not spelled.isidentifier():
+            continue
+        if cost <= _COSTLIEST and len(spelled) <= max(_LONGEST, len(name)):
+            found[spelled] = min(cost, found.get(spelled, cost))
+    ranked = sorted(found.items(), key=lambda entry: (entry[1], entry[0]))
+    return dict(itertools.islice(ranked, _MOST))

@@ -1,0 +1,98 @@
+"""What a language tells the candidate generator about a variable."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from codemark.carriers.sites import Binding, Edit
+from codemark.naming.lexicon import Words
+
+OriginKind = Literal[
+    "call",  # words: the callee; owner: the receiver or first argument
+    "instance",  # words: the class
+    "attribute",  # words: the attribute or string key; owner: the object
+    "element",  # one member, by subscript. owner: the container
+    "item",  # each member in turn. owner: the container; words: a better noun, if there is one
+    "index",  # owner: what is enumerated
+    "key",
+    "value",  # owner: the mapping
+    "error",  # words: the class that is caught
+    "list",
+    "set",
+    "dict",  # words: what it holds
+    "text",
+    "number",
+    "flag",
+    "formula",  # words: a role in the lexicon, if one fits
+    "other",
+]
+
+
+class Origin(NamedTuple):
+    """One of the ways in which a variable gets its value."""
+
+    kind: OriginKind
+    words: Words = ()
+    owner: Words = ()
+
+
+class Occurrence(NamedTuple):
+    start: int
+    end: int
+    before: bytes = b""
+    """Text that a new name needs in front, as the key of JavaScript's shorthand `{key: name}`."""
+
+
+@dataclass
+class Variable:
+    binding: Binding
+    occurrences: list[Occurrence]
+    taken: frozenset[str]
+    """Every name that it must not get: keywords, builtins, and all that the unit mentions."""
+    neighbours: frozenset[str]
+    """The unit's other variables and parameters."""
+    function: Words = ()
+    camel: bool = False
+    origins: list[Origin] = field(default_factory=list)
+    uses: set[str] = field(default_factory=set)
+    """Roles of the lexicon that its uses show, and "returned", "changed" or "indexed"."""
+    labels: list[Words] = field(default_factory=list)
+    """The keywords and attributes to which it is handed."""
+    members: list[Words] = field(default_factory=list)
+    """The nouns of what is added to it."""
+    partners: set[str] = field(default_factory=set)
+    """The variables that are unpacked together with it."""
+    sources: set[str] = field(default_factory=set)
+    """The variables that its origins are named after."""
+
+    @property
+    def name(self) -> str:
+        return self.binding.name
+
+    def renamed(self, name: str) -> list[Edit]:
+        return [Edit(start, end, lead + name.encode()) for start, end, lead in self.occurrences]
+
+
+_DETERMINED = r"\b(?:the|a|an|to|of|each|every|given|any|all|its|this|that|no|one|and|or|by|in) $"
+
+
+def is_mentioned(name: str, comments: str, docstrings: str) -> bool:
+    """Whether renaming would leave a comment or docstring stale.
+
+    In a comment any mention counts. A docstring describes the interface, so there an ordinary
+    word in running prose ("the size of") is not about the variable; nor is a doctest's own.
+    """
+    if name not in comments and name not in docstrings:
+        return False
+    word = re.compile(rf"(?<![\w']){re.escape(name)}(?!\w)")
+    if any(match[0] != "a" for match in word.finditer(comments)):
+        return True
+    prose = " ".join(re.sub(r"(?ms)^\s*>>>.*?(?:\n\s*\n|\Z)", "", docstrings).split())
+    for match in word.finditer(prose):
+        before = prose[max(match.start() - 12, 0) : match.start()].lower()
+        plain = name.isalpha() and name.islower() and re.search(_DETERMINED, before)
+        if name != "a" and not (plain and len(name) > 2):
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""The keyed signal: permutation, perturbation, and the statistics that find it."""

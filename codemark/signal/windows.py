@@ -1,0 +1,122 @@
+"""Search for marked stretches among unmarked code.
+
+Each carrier has a likelihood ratio, marked against unmarked, whose mean under a random key is
+1. So has the product over any window, and so has any average of such products whose weights
+were fixed without the key. By Markov's inequality one over that average is a p-value, and the
+averaging is what pays for the search.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codemark.carriers.table import Carriers, Channel
+from codemark.signal.space import FOURIER_PEAK, Integers
+from codemark.signal.tails import LEVELS, NULL
+
+Floats = NDArray[np.float64]
+_LN10 = math.log(10)
+_FORM_AGREEMENT = 0.93
+_SPAN_REPORTED_BELOW = -3.0
+_MOST_SPANS = 20
+
+
+@dataclass(frozen=True)
+class Window:
+    start_line: int
+    end_line: int
+    log10_p: float
+
+
+def _ratios(tilt: float, untouched: float) -> Floats:
+    """Log likelihood ratios by (wave, level), if a share of open choices was left untouched."""
+    lifted = np.exp(tilt * LEVELS / FOURIER_PEAK)
+    cosine = untouched + (1 - untouched) * lifted / (NULL[0] @ lifted)
+    square = np.where(LEVELS > 0, 2 * _FORM_AGREEMENT, 2 * (1 - _FORM_AGREEMENT))
+    return np.log([cosine, square])
+
+
+@dataclass(frozen=True)
+class Search:
+    channels: tuple[Channel, ...]
+    ratios: Floats
+
+    def rows(self, carriers: Carriers) -> NDArray[np.intp]:
+        wanted = np.array([channel in self.channels for channel in Channel])
+        return np.flatnonzero(wanted[carriers.channel])
+
+    def log_ratios(self, carriers: Carriers, scores: Integers) -> Floats:
+        waves = (carriers.channel == Channel.FORMS).astype(np.intp)
+        return np.asarray(self.ratios[waves, scores + FOURIER_PEAK], np.float64)
+
+    def scan(self, carriers: Carriers, scores: Integers) -> tuple[float, list[Window]]:
+        """The log10 p-value of the search over all windows, and the windows that stand out."""
+        # Copies tend to begin and end with a function, so such windows weigh most.
+        edge = np.append(True, carriers.unit[1:] != carriers.unit[:-1])
+        inside = 0.15 * edge.mean()
+        begins = np.where(edge, 1.0, inside)
+        stops = 0.1 * np.append(begins[1:], 1.0)
+        gains = self.log_ratios(carriers, scores)
+        steps = gains + np.log1p(-stops)
+        stops[-1] = 1.0
+        reached = np.cumsum(steps) - steps
+        # A window from i to j has the weighted log ratio opening[i] + closing[j].
+        opening = np.log(begins / begins.sum()) - reached
+        closing = reached + gains + np.log(stops)
+        ending_at = np.logaddexp.accumulate(opening) + closing
+        log10_p = min(0.0, -_log_sum(ending_at) / _LN10)
+
+        found: list[Window] = []
+        pending = [(0, len(gains))] if log10_p <= _SPAN_REPORTED_BELOW else []
+        while pending and len(found) < _MOST_SPANS:
+            low, high = pending.pop()
+            if low == high:
+                continue
+            best = np.maximum.accumulate(opening[low:high]) + closing[low:high]
+            last = low + int(best.argmax())
+            first = low + int(opening[low : last + 1].argmax())
+            within = slice(first, last + 1)
+            part = -_log_sum(np.logaddexp.accumulate(opening[within]) + closing[within]) / _LN10
+            if part <= _SPAN_REPORTED_BELOW or (not found and part < 0):
+                end_line = int(carriers.end_line[within].max())
+                found.append(Window(int(carriers.line[first]), end_line, part))
+                pending += [(low, first), (last + 1, high)]
+        return log10_p, found
+
+    def scattered(self, carriers: Carriers, scores: Integers) -> float:
+        """The log10 p-value that some share of the units is marked, wherever they lie."""
+        starts = np.flatnonzero(np.append(True, carriers.unit[1:] != carriers.unit[:-1]))
+        per_unit = np.add.reduceat(self.log_ratios(carriers, scores), starts)
+        shares = 0.5 * 0.3 ** np.arange(1 + int(math.log(len(starts), 1 / 0.3)))
+        products = [
+            np.logaddexp(math.log1p(-share), math.log(share) + per_unit).sum() for share in shares
+        ]
+        return min(0.0, -(_log_sum(np.array(products)) - math.log(len(shares))) / _LN10)
+
+
+def _log_sum(logs: Floats) -> float:
+    peak = float(logs.max())
+    return peak + math.log(np.exp(logs - peak).sum())
+
+
+SEARCHES = (
+    Search((Channel.NAMES, Channel.FORMS), _ratios(tilt=2.5, untouched=0.25)),
+    Search((Channel.TOKENS,), _ratios(tilt=0.4, untouched=0.0)),
+)
+
+
+def merged(spans: list[Window]) -> list[Window]:
+    """The spans in order, with those that overlap joined."""
+    joined: list[Window] = []
+    for span in sorted(spans, key=lambda span: span.start_line):
+        if joined and span.start_line <= joined[-1].end_line:
+            last = joined.pop()
+            span = Window(
+                last.start_line, max(last.end_line, span.end_line), min(last.log10_p, span.log10_p)
+            )
+        joined.append(span)
+    return joined
