@@ -25,7 +25,7 @@ def read_carriers(source: bytes, language: Language) -> Carriers:
         for binding in reading.bindings:
             if (carrier := binding.carrier(binding.name)) is not None:
                 start = binding.node.start_byte
-                rows.append((carrier, binding.channel, 0, start, start, unit))
+                rows.append((carrier[0], binding.channel, carrier[1], start, start, unit))
     placed = Carriers.from_rows(rows)
 
     kept = ngrams.stream(tokens.descriptions)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from tree_sitter import Node
 
+from codemark.carriers import vocabulary
 from codemark.carriers.document import Document, add, is_distinctive
-from codemark.carriers.scanner import fold
 from codemark.carriers.table import Channel, digest
 
 
@@ -74,18 +74,17 @@ class Binding(NamedTuple):
     """The folded name that the value suggests, as `lines` does in `for line in lines`."""
     node: Node
 
-    def carrier(self, name: str) -> int | None:
-        """The carrier that this binding makes under `name`.
+    def carrier(self, name: str) -> tuple[int, int] | None:
+        """The digest and variant of the carrier that this binding makes under `name`.
 
-        A name that convention dictates makes none: a single letter, or an echo of the value.
-        It could not be changed for the better, so it would only add noise.
+        An echo of the value makes none: convention dictates it, so it would only add noise.
         """
-        folded = fold(name.encode()).decode()
-        if len(folded.rstrip("0123456789")) < 2:
+        if (chosen := vocabulary.choice(name)) is None:
             return None
+        folded = name.replace("_", "").lower()
         if self.echo.endswith((folded, folded + "s", folded + "es", folded[:-1] + "ies")):
             return None
-        return digest(self.channel.value, self.context, folded)
+        return digest(self.channel.value, self.context, chosen[0]), chosen[1]
 
 
 @dataclass

@@ -43,7 +43,7 @@ class Carriers:
     """One row per carrier, in the order of the text."""
 
     digest: NDArray[np.uint64]
-    """Of channel, context and choice. For a form the choice is left out, and is `variant`."""
+    """Of channel, context and choice. Two opposite choices share it, and differ in `variant`."""
     channel: NDArray[np.uint8]
     variant: NDArray[np.uint8]
     line: NDArray[np.int32]

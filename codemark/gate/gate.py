@@ -54,7 +54,9 @@ class Gate:
         contents = {file.path: file.text.encode(file.source(trial)) for file in self._files}
         if self._config.format_command:
             changed = [file for file in self._files if contents[file.path] != file.text.raw]
-            self._format([f for f in changed if (f.path, contents[f.path]) not in self._formatted], contents)
+            self._format(
+                [f for f in changed if (f.path, contents[f.path]) not in self._formatted], contents
+            )
             contents |= {f.path: self._formatted[f.path, contents[f.path]] for f in changed}
         return contents
 
@@ -76,7 +78,9 @@ class Gate:
                 data = scratch.twin(file.path).read_bytes()
                 source = TextFile.decode(data).source
                 error = file.language.syntax_error(source, file.path)
-                if not error and len(file.language.units(source)) != len(file.language.units(file.source())):
+                if not error and len(file.language.units(source)) != len(
+                    file.language.units(file.source())
+                ):
                     error = "functions are missing"
             except (ValueError, OSError) as problem:
                 error = str(problem)

@@ -67,6 +67,6 @@ class Suite:
             )
         # Other languages, and an isolated Python, leave no log: spoil the files and see.
         unseen = [p for p in originals if p.suffix != ".py" or not logged]
-        if unseen and self.run({path: _NOT_CODE for path in unseen}).status != 0:
+        if unseen and self.run(dict.fromkeys(unseen, _NOT_CODE)).status != 0:
             self.loaded.update(unseen)
         self.scratch.put(originals)

@@ -13,7 +13,7 @@ from codemark.languages.protocol import Markable
 from codemark.models.ranker import Ranker
 from codemark.signal.space import Signal
 
-_RESULT_COST = 5.0
+_NEW_VARIABLE_COST = 5.0
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,12 @@ class GuidedMarker:
         self, language: Markable, signal: Signal, style: Style, ranker: Ranker, config: Config
     ) -> None:
         costs = {rule.name: rule.cost for rule in language.rules}
-        costs |= {"names": 0.0, "named-result": _RESULT_COST}
+        costs |= {"names": 0.0, "new-variable": _NEW_VARIABLE_COST}
         enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
         self._enabled = enabled - set(config.disable)
         self._forms = FormMarker(language, signal, style, self._enabled)
         self._names = NameMarker(language, signal, style, ranker, config.strength)
+        self._insistent = NameMarker(language, signal, style, ranker, config.strength, insist=True)
 
     def _named(self, base: Proposal, text: bytes) -> Proposal:
         if "names" not in self._enabled:
@@ -50,8 +51,15 @@ class GuidedMarker:
             yield self._named(base, base.text)
             yield replace(base, text=reformed)
 
-    def strengthened(self, proposal: Proposal) -> Proposal:
-        """The proposal with one more carrier, for a file that has too few of its own."""
-        if not {"names", "named-result"} <= self._enabled:
+    def strengthened(self, proposal: Proposal, *, insist: bool) -> Proposal:
+        """The proposal with more evidence, for a file that has too little of its own.
+
+        The unit gets one more variable. To `insist` also accepts names that are a little wordier.
+        """
+        if "names" not in self._enabled:
             return proposal
-        return replace(proposal, text=self._names.name_result(proposal.text))
+        names = self._insistent if insist else self._names
+        text, renames = names.mark(proposal.text) if insist else (proposal.text, [])
+        if "new-variable" in self._enabled:
+            text = names.add_variable(text)
+        return replace(proposal, text=text, renames=(*proposal.renames, *renames))

@@ -22,8 +22,9 @@ _ORIGINALS_LEAD = 0.7
 _TEMPERATURE = 6.0
 _LARGEST_PENALTY = 1.2
 _WORTH_A_VARIABLE = 0.5
-"""The φ that a result's name must have for the extra line to be worth it."""
-_PLACEHOLDER = "codemark_result"
+"""The φ that a new variable's name must have for the extra line to be worth it."""
+_INSISTENCE = 5
+_PLACEHOLDER = "codemark_value"
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,28 @@ class Rename:
 
 class NameMarker:
     def __init__(
-        self, language: Markable, signal: Signal, style: Style, ranker: Ranker, strength: float
+        self,
+        language: Markable,
+        signal: Signal,
+        style: Style,
+        ranker: Ranker,
+        strength: float,
+        *,
+        insist: bool = False,
     ) -> None:
         self._language = language
         self._signal = signal
         self._style = style
         self._ranker = ranker
-        self._strength = strength
+        self._strength = strength * (_INSISTENCE if insist else 1)
+        self._insist = insist
+        self._enough = 0.95 if insist else _ALREADY_MARKED
 
     def _phi(self, variable: Variable, names: list[str]) -> list[float]:
+        if not names:
+            return []
         carriers = [variable.binding.carrier(name) for name in names]
-        values = self._signal.phi([carrier or 0 for carrier in carriers]).tolist()
+        values = self._signal.phi(*zip(*(c or (0, 0) for c in carriers), strict=True)).tolist()
         return [0.0 if c is None else phi for c, phi in zip(carriers, values, strict=True)]
 
     def _fits(self, text: bytes, edits: list[Edit]) -> bool:
@@ -60,7 +72,7 @@ class NameMarker:
     def _logits(self, text: bytes, variable: Variable) -> dict[str, float]:
         """The candidates that could beat the present name, and by how much before the model."""
         (present,) = self._phi(variable, [variable.name])
-        if present >= _ALREADY_MARKED or not (costs := candidates(variable)):
+        if present >= self._enough or not (costs := candidates(variable, wordy=self._insist)):
             return {}
         logits = {
             name: self._strength * (phi - present) - cost - _ORIGINALS_LEAD
@@ -116,24 +128,23 @@ class NameMarker:
             renames += more
         return text, renames
 
-    def name_result(self, text: bytes) -> bytes:
-        """Hold the returned value in a variable, if a good name for it carries the mark."""
-        named = self._language.name_result(text, _PLACEHOLDER)
-        variables = self._language.variables(named, self._style) if named else []
-        variable = next((v for v in variables if v.name == _PLACEHOLDER), None)
-        if named is None or variable is None:
-            return text
-        variable.binding = variable.binding._replace(name="r")
-        costs = candidates(variable)
-        logits = {
-            name: self._strength * phi - cost
-            for (name, cost), phi in zip(costs.items(), self._phi(variable, [*costs]), strict=True)
-            if phi >= _WORTH_A_VARIABLE and self._strength * phi > cost
-        }
-        for _, names in self._ranked(named, [(variable, logits)] if logits else []):
-            for name in names:
-                result = apply_edits(named, variable.renamed(name))
-                limit = self._style.line_length
-                if long_lines(result, limit) <= long_lines(text, limit):
-                    return result
+    def add_variable(self, text: bytes) -> bytes:
+        """Give an unnamed value a variable, if a good name for it carries the mark."""
+        limit = self._style.line_length
+        for named in self._language.with_new_variable(text, _PLACEHOLDER, self._style):
+            variables = self._language.variables(named, self._style)
+            for variable in (v for v in variables if v.name == _PLACEHOLDER):
+                variable.binding = variable.binding._replace(name="x")  # As vague as can be.
+                costs = candidates(variable, wordy=self._insist)
+                values = zip(costs, self._phi(variable, [*costs]), strict=True)
+                logits = {
+                    name: self._strength * phi - costs[name]
+                    for name, phi in values
+                    if phi >= _WORTH_A_VARIABLE
+                }
+                for _, names in self._ranked(named, [(variable, logits)] if logits else []):
+                    for name in names:
+                        result = apply_edits(named, variable.renamed(name))
+                        if long_lines(result, limit) <= long_lines(text, limit):
+                            return result
         return text

@@ -37,4 +37,4 @@ def rule_names() -> set[str]:
     """Every rule that the `disable` setting may name."""
     languages = [markable_for("x" + suffixes.split()[0]) for suffixes in _SUFFIXES.values()]
     names = {rule.name for language in languages if language for rule in language.rules}
-    return names | {"names", "named-result"}
+    return names | {"names", "new-variable"}

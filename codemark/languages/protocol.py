@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -49,8 +49,8 @@ class Markable(Protocol):
     def variables(self, text: bytes, style: Style) -> list[Variable]:
         """The variables of one unit that can be renamed without any effect."""
 
-    def name_result(self, text: bytes, name: str) -> bytes | None:
-        """The unit with its last returned expression held in a new variable, if that is safe."""
+    def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
+        """Each safe way to hold one of the unit's values in a new variable, the best first."""
 
     def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:
         """What marking must not change, by the words that describe it to the user."""

@@ -109,7 +109,9 @@ class Exclusions:
             return None
         folders = path.relative_to(asked).parts[:-1]
         for reason, names in _FOLDERS.items():
-            if names.intersection(folders) or (reason in _FILES and _FILES[reason].fullmatch(path.name)):
+            if names.intersection(folders) or (
+                reason in _FILES and _FILES[reason].fullmatch(path.name)
+            ):
                 return reason
         if asked == self._root and folders[:1] and folders[0] in _BUILD_OUTPUT:
             return "generated"
@@ -122,4 +124,8 @@ class Exclusions:
             return None
         if _GENERATED.search(b"\n".join(source[:2000].split(b"\n")[:12])):
             return "generated"
-        return "a test" if path.stem in ("test", "tests") and _IMPORTS_A_TEST_RUNNER.search(source) else None
+        return (
+            "a test"
+            if path.stem in ("test", "tests") and _IMPORTS_A_TEST_RUNNER.search(source)
+            else None
+        )

@@ -18,6 +18,9 @@ from codemark.signal.space import Signal, scores
 
 _ENOUGH = -8.0
 """Below this log10 p a file stands by itself, and gets no variables that it did not have."""
+# A file of a few short functions stands or falls by one or two names.
+_SNIPPET_UNITS = 3
+_SNIPPET_EVIDENCE = -3.0
 
 
 def _strengthen(
@@ -32,10 +35,15 @@ def _strengthen(
 
     evidence = log10_p()
     # Long functions go first: one more line is least felt there.
-    for job in sorted(first, key=lambda job: -len(language.scanner.scan(job.original).text)):
+    jobs = sorted(first, key=lambda job: -len(language.scanner.scan(job.original).text))
+    is_snippet = (
+        len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
+        and evidence > _SNIPPET_EVIDENCE
+    )
+    for job in jobs * 2:
         if evidence <= _ENOUGH:
             return
-        stronger = marker.strengthened(first[job])
+        stronger = marker.strengthened(first[job], insist=is_snippet)
         if stronger.text != first[job].text:
             first[job] = stronger
             evidence = log10_p()

@@ -135,7 +135,12 @@ def _results(
 ) -> tuple[float, tuple[MarkedFile, ...]]:
     files = selection.files
     sources = [TextFile.decode(contents[file.path]).source for file in files]
-    scan = Scan([read_carriers(s, f.language.language).distinct() for f, s in zip(files, sources, strict=True)])
+    scan = Scan(
+        [
+            read_carriers(s, f.language.language).distinct()
+            for f, s in zip(files, sources, strict=True)
+        ]
+    )
     finding = scan.weigh(scan.positions(signal.permutation), signal.frequency)
     results = [
         _file_result(request, file, contents[file.path], round(evidence.log10_p, 3), suite)
@@ -159,7 +164,7 @@ def run(request: Request, progress: Progress) -> MarkResult:
     contents = {file.path: file.text.raw for file in selection.files}
     model = ModelChoice(config, [file.text.source for file in selection.files], progress.notice)
     suite = None
-    if not request.check:
+    if request.diff or not request.check:
         selection.survey()
         if files := [file for file in selection.files if file.open_units]:
             with _open_gate(request, selection, files, progress) as gate:
@@ -177,7 +182,7 @@ def run(request: Request, progress: Progress) -> MarkResult:
     return MarkResult(
         scheme=SCHEME,
         key_fingerprint=key.fingerprint,
-        model=None if request.check else model.name,
+        model=None if request.check and not request.diff else model.name,
         mode=config.mode,
         tag=request.tag,
         test_command=suite.command if suite else None,

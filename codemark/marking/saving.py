@@ -38,7 +38,9 @@ def write_in_place(selection: Selection, contents: Mapping[Path, bytes]) -> None
         selection.files.remove(file)
         waiting = {job.unit for job in file.pending}
         source, scanner = file.text.source, file.language.language.scanner
-        done = [unit for unit in file.language.units(source) if unit not in waiting and not unit.frozen]
+        done = [
+            unit for unit in file.language.units(source) if unit not in waiting and not unit.frozen
+        ]
         digests[file.path] = [record.digest(unit.text(source), scanner) for unit in done]
     record.save(digests, replace=True)
 

@@ -102,9 +102,15 @@ class Selection:
                 continue
             name = file.language.language.name
             if name not in surveys:
-                peers = [p for p in self.project_files if (lang := language_for(p)) and lang.name == name]
-                surveys[name] = file.language.survey(self.root, peers, self.config.rename_parameters)
+                peers = [
+                    p for p in self.project_files if (lang := language_for(p)) and lang.name == name
+                ]
+                surveys[name] = file.language.survey(
+                    self.root, peers, self.config.rename_parameters
+                )
             file.style = surveys[name].style(file.path, file.text.source)
             for job in file.pending:
-                frozen = job.left_alone or surveys[name].why_frozen(file.path, job.unit, job.original)
+                frozen = job.left_alone or surveys[name].why_frozen(
+                    file.path, job.unit, job.original
+                )
                 job.left_alone = frozen

@@ -26,7 +26,10 @@ _LONG_STRING = re.compile(r'""".*?"""|\'\'\'.*?\'\'\'|/\*\*.*?\*/', re.DOTALL)
 
 def _compact(text: bytes) -> str:
     """Less to read: some tokenizers spend a token on every space of indentation."""
-    shortened = _LONG_STRING.sub(lambda match: match[0][:100] + match[0][-3:] * (len(match[0]) > 100), text.decode("utf-8", "ignore"))
+    shortened = _LONG_STRING.sub(
+        lambda match: match[0][:100] + match[0][-3:] * (len(match[0]) > 100),
+        text.decode("utf-8", "ignore"),
+    )
     return re.sub(r"\n\s+", "\n ", shortened)
 
 

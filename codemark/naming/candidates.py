@@ -6,23 +6,30 @@ import itertools
 from collections.abc import Iterable
 
 from codemark.naming import lexicon
-from codemark.naming.roles import by_role
+from codemark.naming.roles import by_role, wordier
 from codemark.naming.spellings import Proposal, rephrasings, respellings
 from codemark.naming.variables import Variable
 from codemark.naming.words import join, meaning, split
 
 _COSTLIEST = 2.0
-_MOST = 12
+_MOST = 20
 _LONGEST = 24
 _LOOP_COUNTERS = ("i", "j", "k", "ii", "jj", "kk")
 
 
-def candidates(variable: Variable) -> dict[str, float]:
-    """Acceptable new names and their costs in nats, the cheapest first."""
+def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
+    """Acceptable new names and their costs in nats, the cheapest first.
+
+    `wordy` adds names that are still true of the variable, but say more than they need to.
+    """
     name = variable.name
     stem = name.strip("_")
     words = split(stem)
-    if not words or stem in _LOOP_COUNTERS or name.endswith("_") or stem[0].isupper():
+    if not words or name.endswith("_"):
+        return {}
+    if stem in _LOOP_COUNTERS and {origin.kind for origin in variable.origins} != {"call"}:
+        return {}
+    if stem[0].isupper() and not wordy:
         return {}
     if len(stem) == 1 and any(len(partner) == 1 for partner in variable.partners - {"_", "i"}):
         return {}  # `k, v` and `x, y` are read as one.
@@ -30,6 +37,7 @@ def candidates(variable: Variable) -> dict[str, float]:
         *respellings(variable, words),
         *rephrasings(variable, words),
         *by_role(variable, words),
+        *(wordier(variable, words) if wordy else ()),
     ]
     # A phrase that the code suggests can be spelled out further: `arg_idx`, `argument_idx`.
     proposals += [
@@ -39,14 +47,16 @@ def candidates(variable: Variable) -> dict[str, float]:
         if len(phrase) == 2 and word in lexicon.SHORT_SPELLINGS and word not in words[:1]
         for long in lexicon.LONG_FORMS[word][:1]
     ]
-    return acceptable(variable, proposals)
+    return _acceptable(variable, proposals, _COSTLIEST + wordy)
 
 
-def acceptable(variable: Variable, proposals: Iterable[Proposal]) -> dict[str, float]:
+def _acceptable(
+    variable: Variable, proposals: Iterable[Proposal], costliest: float
+) -> dict[str, float]:
     """The proposals that are free, short and not to be confused with a neighbour."""
     name = variable.name
     stem = name.lstrip("_")
-    camel = variable.camel if stem.islower() and "_" not in stem else "_" not in stem
+    camel = "_" not in stem and (variable.camel or (stem[0].islower() and not stem.islower()))
     confusable = {meaning(split(other)) for other in variable.neighbours}
     found: dict[str, float] = {}
     for words, cost in proposals:
@@ -58,7 +68,7 @@ def acceptable(variable: Variable, proposals: Iterable[Proposal]) -> dict[str, f
         cost += 0.08 * max(0, len(spelled) - max(len(name), 8) - 4)
         if spelled in variable.taken or meaning(words) in confusable or not spelled.isidentifier():
             continue
-        if cost <= _COSTLIEST and len(spelled) <= max(_LONGEST, len(name)):
+        if cost <= costliest and len(spelled) <= max(_LONGEST, len(name)):
             found[spelled] = min(cost, found.get(spelled, cost))
     ranked = sorted(found.items(), key=lambda entry: (entry[1], entry[0]))
     return dict(itertools.islice(ranked, _MOST))

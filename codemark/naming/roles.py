@@ -14,12 +14,13 @@ _RESULT_NAMES = frozenset("ans answer out output r res result ret retval rv".spl
 _ERROR_NAMES = frozenset("e ex exc err error exception why".split())
 _FILE_NAMES = frozenset("f fh fp fd file fobj".split())
 _COUNTER_NAMES = frozenset("count counter cnt ctr".split())
+_NOT_NOUNS = lexicon.ADJECTIVES | {*lexicon.MODIFIERS, "next", "current", "left", "right", "top"}
 _SUM_NAMES = frozenset("sum total sm tot acc accum summ".split())
 
 
 def _role(name: str, cost: float = 0.0) -> Iterator[Proposal]:
     """The first names of a role are the most usual."""
-    return ((words, cost + 0.15 * rank) for rank, words in enumerate(lexicon.ROLES[name]))
+    return ((words, cost + 0.15 * min(rank, 5)) for rank, words in enumerate(lexicon.ROLES[name]))
 
 
 def _is_phrase(words: Words) -> bool:
@@ -58,7 +59,9 @@ def _what_it_is(origin: Origin) -> Iterator[Proposal]:
             yield noun, 0.2 * rank
         for participle in lexicon.PARTICIPLES.get(callee, []):
             yield participle, 0.6
-        if callee in ("len", "length") and _is_phrase(owner) and len(owner) <= 2:
+        if callee in ("len", "length") and owner and (len(owner[0]) < 3 or owner[-1].isdigit()):
+            yield from _role("length", 0.8)
+        elif callee in ("len", "length") and _is_phrase(owner) and len(owner) <= 2:
             if member := one_of(owner):
                 yield (*member, "count"), 0.1
                 yield ("num", *owner), 0.2
@@ -73,6 +76,8 @@ def _what_it_is(origin: Origin) -> Iterator[Proposal]:
                 yield member[-1:], 0.3
         if kind == "item":
             yield from _role("item", 1.0 if _qualifier(member) else 0.2)
+    elif kind == "list":
+        yield from _role("members", 0.8)
     elif kind in ("index", "key", "value"):
         yield from _role(kind)
     elif kind in ("formula", "text") and words:
@@ -118,7 +123,7 @@ def _more_specific(origin: Origin, words: Words, changed: bool) -> Iterator[Prop
         known = {name[-1] for name in lexicon.NOUNS.get(callee, [])} | set(source[-1:])
         if head in known and head in _OF_ITS_OWNER and _qualifier(owner):
             yield (*(one_of(owner) or owner), head), 0.5
-        if not changed and head not in lexicon.VAGUE and not head.endswith("ed"):
+        if not changed and head not in lexicon.VAGUE | _NOT_NOUNS and not head.endswith("ed"):
             for participle in lexicon.PARTICIPLES.get(source[0] if source else "", []):
                 if len(source) == 1 or source[-1] == head:
                     yield (*participle, head), 0.8
@@ -222,5 +227,36 @@ def by_role(variable: Variable, words: Words) -> Iterator[Proposal]:
     kinds = {origin.kind for origin in variable.origins}
     is_noun = len(words) == 1 and len(words[0]) > 2 and not singular(words[0])
     if "loop" in variable.uses and kinds == {"item"} and is_noun and not variable.partners:
-        if words[0] not in lexicon.VAGUE | lexicon.ADJECTIVES and words[0] not in lexicon.MODIFIERS:
+        if words[0] not in lexicon.VAGUE | _NOT_NOUNS:
             yield ("current", *words), 1.9
+
+
+def wordier(variable: Variable, words: Words) -> Iterator[Proposal]:
+    """Longer ways to say what a variable holds."""
+    kinds = {str(origin.kind) for origin in variable.origins}
+    name = "".join(words)
+    if kinds & {"item", "index", "key", "value", "error"}:
+        return
+    vague = name in lexicon.VAGUE or len(name) <= 2
+    echoes_function = meaning(words) == meaning(variable.function)
+    if "returned" in variable.uses and (vague or echoes_function or "result" in words):
+        yield from result_names(variable.function, kinds)
+        yield from _role("wordy-result", 1.2)
+        for kind in kinds & {"list", "dict", "set"} if len(kinds) == 1 else ():
+            yield from (((noun, kind), 1.0) for noun in ("result", "output", "final"))
+    elif "returned" in variable.uses and len(words) <= 2 and _is_phrase(words):
+        for word in ("final", "computed", "calculated", "resulting", "result", "output"):
+            yield (word, *words), 1.5
+        yield (*words, "result"), 1.8
+        if not singular(words[-1]) and kinds <= {"formula", "number", "call", "text"}:
+            yield from (((*words, word), 1.6) for word in ("value", "val"))
+    elif (
+        "changed" in variable.uses
+        and kinds == {"number"}
+        and len(words) == 1
+        and not vague
+        and name not in _NOT_NOUNS
+    ):
+        yield from (((word, *words), 1.6) for word in ("current", "curr", "running"))
+    elif name in ("temp", "tmp"):
+        yield from ((("temp", word), 1.6) for word in ("value", "val") if kinds != {"list"})

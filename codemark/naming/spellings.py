@@ -97,11 +97,14 @@ def respellings(variable: Variable, words: Words) -> Iterator[Proposal]:
             yield (*words[:i], *word, *words[i + 1 :]), cost
             for j in range(i + 1, len(words)):
                 for second, more in options[j]:
-                    yield (*words[:i], *word, *words[i + 1 : j], *second, *words[j + 1 :]), (
-                        cost + more + 0.2
+                    yield (
+                        (*words[:i], *word, *words[i + 1 : j], *second, *words[j + 1 :]),
+                        (cost + more + 0.2),
                     )
     for origin in variable.origins if len(variable.origins) == 1 else ():
-        spelled = origin.words[1:] if origin.words[:1] and origin.words[0] in lexicon.GETTERS else ()
+        spelled = (
+            origin.words[1:] if origin.words[:1] and origin.words[0] in lexicon.GETTERS else ()
+        )
         spelled = spelled or (origin.words if origin.kind in ("attribute", "instance") else ())
         if len(words) == 1 and len(words[0]) <= 4 and abbreviates(words[0], spelled):
             yield spelled, 0.0
@@ -140,6 +143,12 @@ def rephrasings(variable: Variable, words: Words) -> Iterator[Proposal]:
             yield (last,), 0.9
     if len(words) == 1 and first in ("max", "min", "maximum", "minimum", "largest", "smallest"):
         yield (first, "value"), 0.6
+    if len(words) == 1 and len(variable.origins) == 1 and "changed" not in variable.uses:
+        _, callee, subject = variable.origins[0]
+        done = [lexicon.PARTICIPLES.get(word) for word in callee]
+        if [words] in done and len(subject) == 1 and len(subject[0]) > 2:
+            if subject[0] not in ("self", "cls", "this", "json", "ast", "yaml", "base", "copy"):
+                yield (first, *subject), 0.4
     if len(words) == 1 and "indexed" in variable.uses and first in _POSITIONS:
         for suffix, cost in (("index", 0.4), ("idx", 0.7), ("pos", 0.9)):
             yield (first, suffix), cost

@@ -75,7 +75,7 @@ class Variable:
         return [Edit(start, end, lead + name.encode()) for start, end, lead in self.occurrences]
 
 
-_DETERMINED = r"\b(?:the|a|an|to|of|each|every|given|any|all|its|this|that|no|one|and|or|by|in) $"
+_DETERMINED = r"\b(?:the|a|an|to|of|each|every|given|any|all|its|this|that|no|one|and|or|by|in|find|calculate|compute) $"
 
 
 def is_mentioned(name: str, comments: str, docstrings: str) -> bool:
@@ -92,7 +92,8 @@ def is_mentioned(name: str, comments: str, docstrings: str) -> bool:
     prose = " ".join(re.sub(r"(?ms)^\s*>>>.*?(?:\n\s*\n|\Z)", "", docstrings).split())
     for match in word.finditer(prose):
         before = prose[max(match.start() - 12, 0) : match.start()].lower()
-        plain = name.isalpha() and name.islower() and re.search(_DETERMINED, before)
+        in_prose = re.search(_DETERMINED, before) or prose.startswith(" of ", match.end())
+        plain = name.isalpha() and name.islower() and in_prose
         if name != "a" and not (plain and len(name) > 2):
             return True
     return False

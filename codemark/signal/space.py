@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from codemark.carriers.table import Carriers, Channel
 from codemark.keys import Key
@@ -16,8 +16,8 @@ UNTAGGED = 1
 """The frequency k_p of code that was marked without a tag."""
 
 # φ is scored in whole numbers, so that its sum has an exactly computable distribution.
-FOURIER_PEAK = 16
-SQUARE_PEAK = 12
+FOURIER_PEAK = 64
+SQUARE_PEAK = 56
 _PHASE_BITS = 11
 _cosine = np.cos(2 * np.pi * (np.arange(1 << _PHASE_BITS) + 0.5) / (1 << _PHASE_BITS))
 FOURIER = np.rint(FOURIER_PEAK * _cosine).astype(np.int64)
@@ -63,9 +63,10 @@ class Signal:
         self.frequency = frequency
         self._wave = FOURIER / FOURIER_PEAK if family == "fourier" else SQUARE / SQUARE_PEAK
 
-    def phi(self, digests: list[int] | NDArray[np.uint64]) -> NDArray[np.float64]:
+    def phi(self, digests: ArrayLike, variants: ArrayLike = 0) -> NDArray[np.float64]:
         """φ in [-1, 1] for carriers of an open channel: names, parameters or tokens."""
         positions = self.permutation.of_digests(np.asarray(digests, np.uint64))
+        positions += np.asarray(variants, np.int64) * (SIZE // 2)
         return np.asarray(self._wave[phases(positions, self.frequency)], np.float64)
 
     def favoured_variants(self, contexts: list[int]) -> list[int]:

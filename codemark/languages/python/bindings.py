@@ -64,10 +64,13 @@ class BindingCollector:
         self._document = document
         self._first: dict[bytes, tuple[Node, PyFunction, Node, str]] = {}
         self._excluded: set[bytes] = set(_CONVENTIONAL)
+        self._entered = False
         self._parameters: list[tuple[Node, int, Node]] = []
 
     def exclude_signature(self, definition: Node) -> None:
-        self._excluded.add(self._document.text(child(definition, "name")))
+        if self._entered:
+            self._excluded.add(self._document.text(child(definition, "name")))
+        self._entered = True
         names = parameter_names(definition.child_by_field_name("parameters"))
         self._parameters += [(name, index, definition) for index, name in enumerate(names)]
 
@@ -126,7 +129,8 @@ class BindingCollector:
         document = self._document
         first, last = document.token_range(start, end)
         called = np.flatnonzero(document.is_callee[first:last]).tolist()
-        excluded = self._excluded | {document.tokens.text[first + index] for index in called}
+        words = document.tokens.text[first:last]
+        excluded = self._excluded | {words[at] for at in called if words[at - 1] != b"def"}
         bindings = []
         for node, index, definition in self._parameters:
             if (name := document.text(node)) not in excluded and not is_constant(name):

@@ -28,7 +28,9 @@ def _without_new_syntax(source: bytes, root: Node) -> bytes:
         if node.type in ("string", "concatenated_string"):
             fields = [n for n in descendants(node) if n.type in _FIELDS]
             values = [child(n, "expression") for n in fields]
-            plain = [v.text or b"" for v in values if not {n.type for n in descendants(v)} & {*_FIELDS}]
+            plain = [
+                v.text or b"" for v in values if not {n.type for n in descendants(v)} & {*_FIELDS}
+            ]
             if values:
                 body = b"".join(b"(" + value + b",)," for value in plain)
                 padding = b"\n" * (text.count(b"\n") - body.count(b"\n"))
@@ -73,7 +75,9 @@ def syntax_error(source: bytes) -> str | None:
 def _signature(node: ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef) -> str:
     fields = [value for name, value in ast.iter_fields(node) if name != "body"]
     flat = [item for value in fields for item in (value if isinstance(value, list) else [value])]
-    return repr([type(node).__name__, *(ast.dump(v) if isinstance(v, ast.AST) else v for v in flat)])
+    return repr(
+        [type(node).__name__, *(ast.dump(v) if isinstance(v, ast.AST) else v for v in flat)]
+    )
 
 
 def _outline(node: ast.AST) -> Iterator[tuple[str, str]]:
@@ -117,7 +121,9 @@ def interface(source: bytes, parameters: bool) -> dict[str, object]:
         table = symtable.symtable(text, "<source>", "exec")
     return {
         **found,
-        "imports": Counter(ast.dump(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)),
+        "imports": Counter(
+            ast.dump(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)
+        ),
         "docstrings": Counter(ast.get_docstring(n) for n in nodes if isinstance(n, _DEFINITIONS)),
         "comments": Counter(SCANNER.comments(source)),
         "global names": set(_outside_names(table)),

@@ -12,7 +12,7 @@ from codemark.languages.python.syntax import PyFunction
 from codemark.languages.python.writing import Writer
 from codemark.languages.trees import bare, parts
 
-_WIDEST = 56
+_WIDEST = 64
 _NOT_AN_OPERAND = frozenset(
     {"conditional_expression", "lambda", "named_expression", "yield", "expression_list"}
     | {"list_splat", "pattern_list", "boolean_operator"}
@@ -50,8 +50,8 @@ class Choice(NamedTuple):
             return b"%s[%s]" % (text(right), text(left)) in values
         return len(values) == 1 or values == {text(left), text(right)}
 
-    def fits_a_line(self, function: PyFunction, lead: int) -> bool:
-        width = lead + sum(map(function.document.width, self))
+    def fits_a_line(self, function: PyFunction, statement: Node, lead: int) -> bool:
+        width = statement.start_point.column + lead + sum(map(function.document.width, self))
         return width <= _WIDEST and self.is_plain() and not self.is_idiom(function)
 
     def inline(self, writer: Writer) -> bytes:

@@ -99,6 +99,7 @@ def checks_a_type(function: PyFunction, condition: Node, *blocks: list[Node]) ->
     """Whether a type test leads to an exception, which linters judge by the test's branch."""
     words = function.document.words(condition.start_byte, condition.end_byte)
     return bool({b"isinstance", b"issubclass", b"callable"}.intersection(words)) and any(
-        block[-1].type == "raise_statement" and b"TypeError" not in function.document.text(block[-1])
+        block[-1].type == "raise_statement"
+        and b"TypeError" not in function.document.text(block[-1])
         for block in blocks
     )

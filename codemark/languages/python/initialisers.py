@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from tree_sitter import Node
 
 from codemark.carriers.sites import Unsafe
@@ -41,3 +43,10 @@ def refuse_captured(function: PyFunction, names: list[Node]) -> None:
             inside = {node.text for node in descendants(scope) if node.type == "identifier"}
             if spelled & inside:
                 raise Unsafe
+
+
+def refuse_shared(function: PyFunction, name: bytes) -> None:
+    """Storing a shared variable back into itself could undo another thread's write."""
+    declared = rb"\b(global|nonlocal)\b(.|\\\n)*\b%s\b" % re.escape(name)
+    if re.search(declared, function.document.source):
+        raise Unsafe

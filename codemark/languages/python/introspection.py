@@ -21,7 +21,9 @@ from codemark.languages.trees import child, descendants, parts, spelling
 _OWN_NAMES = frozenset({"locals", "eval", "exec", "execfile", "breakpoint"})
 _OWN_NAMES_WITHOUT_ARGUMENTS = frozenset({"vars", "dir"})
 _READS_A_FRAME = frozenset({"f_locals", "getargvalues", "co_varnames"})
-_CLIMBS = frozenset({"_getframe", "currentframe", "stack", "getouterframes", "f_back", "walk_stack"})
+_CLIMBS = frozenset(
+    {"_getframe", "currentframe", "stack", "getouterframes", "f_back", "walk_stack"}
+)
 _READS_CALLEES = frozenset(
     {"tb_frame", "trace", "settrace", "setprofile", "walk_tb", "getinnerframes", "gi_frame"}
     | {"cr_frame", "ag_frame"}
@@ -118,14 +120,18 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
     for node in parts(root):
         if not outermost_functions(node):
             text = spelling(node)
-            yield piece(node, "", {*re.findall(r"^(\w+)\s*=", text), *re.findall(r" as (\w+)", text)})
+            yield piece(
+                node, "", {*re.findall(r"^(\w+)\s*=", text), *re.findall(r" as (\w+)", text)}
+            )
 
 
 def _depth(piece: _Piece) -> int:
     """How many frames up a function can look."""
     if re.search(r"\b(for|while)\b.*(f_back|stack\(|getouterframes)", piece.text, re.DOTALL):
         return _UNBOUNDED
-    steps = re.findall(r"_getframe\(([^)]*)\)|(?:stack|getouterframes)\(.*?\)(?:\[(\d+)\])?", piece.text)
+    steps = re.findall(
+        r"_getframe\(([^)]*)\)|(?:stack|getouterframes)\(.*?\)(?:\[(\d+)\])?", piece.text
+    )
     if any(not (a or b).isdigit() and (a or "_getframe()" not in piece.text) for a, b in steps):
         return _UNBOUNDED
     return max((int(a or b or 0) for a, b in steps), default=0) + piece.text.count("f_back")
@@ -152,7 +158,9 @@ class Introspection:
         for path, source in self._sources.items():
             if any(name.encode() in source for name in names):
                 pieces = self._parsed(path)
-                known = names.union(*(p.called_as for p in pieces if not p.name and p.words & names))
+                known = names.union(
+                    *(p.called_as for p in pieces if not p.name and p.words & names)
+                )
                 found += [piece for piece in pieces if piece.words & known]
         return found
 

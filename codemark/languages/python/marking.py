@@ -4,46 +4,36 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Style, Unit, Unsafe, apply_edits
+from codemark.carriers.sites import Style, Unit
 from codemark.carriers.table import Channel
 from codemark.languages.layout import line_end, line_start, starts_line
 from codemark.languages.optout import OPTED_OUT, opts_out
 from codemark.languages.protocol import Language, Survey
-from codemark.languages.python import checks
+from codemark.languages.python import checks, hoisting
 from codemark.languages.python.forms import RULES
 from codemark.languages.python.lexer import SCANNER
-from codemark.languages.python.origins import value_origin
 from codemark.languages.python.reader import outermost_functions, read_units
 from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.survey import CAMEL_CASE, PythonSurvey
 from codemark.languages.python.syntax import (
-    SCOPES,
-    PyFunction,
     is_docstring,
     parse,
     parse_tree,
-    returned,
-    statements,
 )
 from codemark.languages.python.usage import describe
-from codemark.languages.python.writing import Writer, last_token_end
-from codemark.languages.trees import ancestors, bare, child, descendants, parts, spelling
+from codemark.languages.python.writing import last_token_end
+from codemark.languages.trees import ancestors, child, descendants, spelling
 from codemark.naming.variables import Occurrence, Variable, is_mentioned
 from codemark.naming.words import split
 
 _COMPILES_SOURCE = re.compile(
     rb"@[\w.]*\b(n?jit|script\w*|kernel|g?u?vectorize|cfunc|stencil|autograph|to_static)\b"
     rb"|@(tf|ti|wp|cython|pythran)\."
-)
-_NAMEABLE = frozenset(
-    {"call", "binary_operator", "comparison_operator", "boolean_operator", "not_operator"}
-    | {"subscript", "list_comprehension", "dictionary_comprehension", "set_comprehension"}
-    | {"conditional_expression", "unary_operator"}
 )
 
 
@@ -76,15 +66,6 @@ def _prose(definition: Node) -> tuple[str, str]:
     comments = b"\n".join(SCANNER.comments(definition.text or b"")).decode()
     strings = [n for n in descendants(definition, ("expression_statement",)) if is_docstring(n)]
     return comments, "\n\n".join(map(spelling, strings))
-
-
-def _keeps_its_type(function: PyFunction, value: Node) -> bool:
-    """Whether a type checker infers the same without the declared return type to guide it."""
-    if not function.typed:
-        return True
-    declared = function.node.child_by_field_name("return_type") if function.node else None
-    simple = declared is not None and declared.text in (b"str", b"bool", b"int", b"float", b"bytes")
-    return simple or (value_origin(value).kind == "flag" and value.type != "call")
 
 
 class PythonMarking:
@@ -134,26 +115,5 @@ class PythonMarking:
             variables.append(variable)
         return variables
 
-    def name_result(self, text: bytes, name: str) -> bytes | None:
-        document = parse(text)
-        (definition,) = outermost_functions(document.root)
-        body = child(definition, "body")
-        function = PyFunction(document, definition, body.start_byte, body.end_byte)
-        for node in reversed(list(descendants(body, SCOPES | {"expression_statement"}))):
-            value = returned(node)
-            if value is None or bare(value).type not in _NAMEABLE or document.width(value) < 10:
-                continue
-            holder = node.parent.parent if node.parent else None
-            if holder is None or not _keeps_its_type(function, bare(value)):
-                continue
-            if len(parts(node)) > 1 or statements(holder)[-1] != node or b"#" in document.text(node):
-                continue
-            try:
-                writer = Writer(function, node)
-                written = document.text(value if b"\n" in document.text(value) else bare(value))
-                lines = writer.line(name.encode() + b" = " + written)
-                lines += writer.line(b"return " + name.encode())
-                return apply_edits(text, writer.replace(node, node, lines))
-            except Unsafe:
-                continue
-        return None
+    def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
+        return hoisting.with_new_variable(text, name, style)

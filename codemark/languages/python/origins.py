@@ -96,8 +96,8 @@ def _call(node: Node) -> Origin:
     subject = receiver(node)
     if name in ("match", "search", "fullmatch") and subject and spelling(subject) == "re":
         return Origin("call", split(name))
-    if subject is None or spelling(subject) in ("re", "os.path", "math"):
-        subject = given[-1 if subject else 0] if given else None
+    if subject is None or spelling(subject) in ("re", "os.path", "math", "self"):
+        subject = given[-1 if subject and spelling(subject) == "re" else 0] if given else None
     return Origin("call", split(name), noun(subject))
 
 
@@ -117,7 +117,9 @@ def _formula(node: Node) -> Origin:
         role = "digit"
     elif operator == "//" and spelling(right) == "2" and left.type == "binary_operator":
         sides = {child(left, "left").type, child(left, "right").type}
-        role = "midpoint" if child(left, "operator").type == "+" and sides == {"identifier"} else None
+        role = (
+            "midpoint" if child(left, "operator").type == "+" and sides == {"identifier"} else None
+        )
     return Origin("formula", (role,) if role else ())
 
 

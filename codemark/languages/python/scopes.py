@@ -115,7 +115,7 @@ class Scopes:
 
     def _definition(self, node: Node, scope: _Scope) -> None:
         inner = _Scope("class" if node.type == "class_definition" else "function", scope)
-        if name := node.child_by_field_name("name"):
+        if scope.parent and (name := node.child_by_field_name("name")):
             self.pinned.add(spelling(name))  # It shows in __name__.
         parameters = node.child_by_field_name("parameters")
         names = list(parameter_names(parameters))

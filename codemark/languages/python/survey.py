@@ -27,7 +27,15 @@ _REBINDING = re.compile(
     rb"|^[ \t]+%s *=.*\n(?s:.*?)(?<![\w.])(?P=local)\("
     % (_RELIED_ON, _RELIED_ON, _RELIED_ON, b"(?P<local>%s)" % _RELIED_ON)
 )
-_SETTINGS = ("pyproject.toml", "ruff.toml", ".ruff.toml", "setup.cfg", "tox.ini", ".flake8", "setup.py")
+_SETTINGS = (
+    "pyproject.toml",
+    "ruff.toml",
+    ".ruff.toml",
+    "setup.cfg",
+    "tox.ini",
+    ".flake8",
+    "setup.py",
+)
 
 
 def _read(path: Path) -> bytes:
@@ -90,7 +98,16 @@ class PythonSurvey:
         if reader := self._exposed.get((path, unit.name.rpartition(".")[2])):
             return f"{reader} may read its variables by name"
         words = {word.decode() for word in re.findall(rb"\w+", text)}
-        if words & {"locals", "eval", "exec", "execfile", "breakpoint", "vars", "dir", *self._aliases}:
+        if words & {
+            "locals",
+            "eval",
+            "exec",
+            "execfile",
+            "breakpoint",
+            "vars",
+            "dir",
+            *self._aliases,
+        }:
             if builtin := reads_own_names(parse_tree(text).root_node, self._aliases):
                 return f"it reads its variables by name, through {builtin}"
         return None

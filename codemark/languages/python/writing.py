@@ -71,10 +71,10 @@ class Writer:
         needs_parentheses = node.type in _LOOSE if tight else node.type == "named_expression"
         return b"(" + text + b")" if needs_parentheses else text
 
-    def _end(self, last: Node) -> int:
+    def end(self, last: Node) -> int:
         """The end of a statement's last line, and of the comments indented under it."""
         end = last_token_end(last)
-        if rest_of_line(self.source, end)[:1] not in (b"", b"#"):
+        if rest_of_line(self.source, end).lstrip(b"; \t")[:1] not in (b"", b"#"):
             raise Unsafe
         end = line_end(self.source, end)
         trailing = re.compile(rb"(?:[ \t]*\n)*%s[ \t]+#.*\n" % re.escape(self.indent))
@@ -89,7 +89,7 @@ class Writer:
         """The lines of a clause's block, indented as a block (`inner`) or as its header."""
         body = statements(clause)
         target = self.inner if inner else self.indent
-        start, end = self.header_end(clause), self._end(body[-1])
+        start, end = self.header_end(clause), self.end(body[-1])
         if not starts_line(self.source, body[0]):
             return target + self.source[body[0].start_byte : end]
         if rest_of_line(self.source, start):
@@ -100,13 +100,13 @@ class Writer:
 
     def following(self, statement: Node, last: Node, *, inner: bool) -> bytes:
         """The lines after `statement` up to the end of `last`, without leading blank lines."""
-        lines = self.source[self._end(statement) : self._end(last)]
+        lines = self.source[self.end(statement) : self.end(last)]
         lines = re.sub(rb"\A(?:[ \t]*\n)+", b"", lines)
         return reindent(lines, self.indent, self.inner if inner else self.indent)
 
     def gap(self, statement: Node) -> bytes:
         """The blank lines after a statement."""
-        blank = re.compile(rb"(?:[ \t]*\n)*").match(self.source, self._end(statement))
+        blank = re.compile(rb"(?:[ \t]*\n)*").match(self.source, self.end(statement))
         return blank[0] if blank else b""
 
     @property
@@ -117,7 +117,7 @@ class Writer:
 
     def replace(self, first: Node, last: Node, lines: bytes) -> list[Edit]:
         """Put whole lines in place of the statements from `first` to `last`."""
-        start, end = line_start(self.source, first.start_byte), self._end(last)
+        start, end = line_start(self.source, first.start_byte), self.end(last)
         if not starts_line(self.source, first):
             raise Unsafe
         if self.source.count(b"#", start, end) != lines.count(b"#"):
@@ -129,7 +129,7 @@ class Writer:
         start = line_start(self.source, first.start_byte)
         while start and rest_of_line(self.source, line_start(self.source, start - 1))[:1] == b"#":
             start = line_start(self.source, start - 1)
-        if _ORDER_WORDS.search(self.source, start, self._end(last)):
+        if _ORDER_WORDS.search(self.source, start, self.end(last)):
             raise Unsafe
 
 

@@ -15,10 +15,12 @@ from codemark.languages.python.forms import (
     member_brackets,
     member_order,
     message_variable,
+    operand_order,
+    or_default,
+    overridden_default,
     paired_assignment,
     split_guard,
     statement_order,
-    operand_order,
     try_else,
     walrus,
 )
@@ -26,6 +28,8 @@ from codemark.languages.python.forms import (
 RULES = (
     message_variable.RULE,
     default_value.RULE,
+    or_default.RULE,
+    overridden_default.RULE,
     conditional_assignment.RULE,
     conditional_return.RULE,
     split_guard.RULE,

@@ -36,7 +36,9 @@ def find(spot: Spot) -> Form | None:
         target, choice = assigned[0], inline
     else:
         return None
-    if not is_name(target) or not choice.fits_a_line(function, function.document.width(target)):
+    if not is_name(target) or not choice.fits_a_line(
+        function, node, function.document.width(target)
+    ):
         return None
     if text(target) in (text(bare(choice.then)), text(bare(choice.otherwise))):
         return None  # That is the default-value rule's.

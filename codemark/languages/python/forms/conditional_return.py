@@ -22,7 +22,7 @@ def find(spot: Spot) -> Form | None:
     else:
         value = returned(node)
         choice = Choice.of(value) if value else None
-    if choice is None or not choice.fits_a_line(function, 0) or continues_a_dispatch(spot):
+    if choice is None or not choice.fits_a_line(function, node, 4) or continues_a_dispatch(spot):
         return None
 
     def flip(style: Style) -> list[Edit]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.choices import Choice
 from codemark.languages.python.conditions import comparison
+from codemark.languages.python.initialisers import refuse_shared
 from codemark.languages.python.syntax import Branch, Spot, assignment
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -31,14 +32,11 @@ def find(spot: Spot) -> Form | None:
         choice = Choice(choice.otherwise, choice.condition, choice.then)
     elif operator.type != "is":
         return None
-    if text(choice.otherwise) != text(target) or not choice.fits_a_line(function, 6):
+    if text(choice.otherwise) != text(target) or not choice.fits_a_line(function, node, 6):
         return None
 
     def flip(style: Style) -> list[Edit]:
-        if b"global" in function.document.words(function.start, function.end):
-            raise Unsafe  # Storing a shared variable back could undo another thread's write.
-        if b"nonlocal" in function.document.words(function.start, function.end):
-            raise Unsafe
+        refuse_shared(function, text(target))
         writer, name = Writer(function, node), text(target)
         if branch:
             return writer.replace(node, node, writer.line(name + b" = " + choice.inline(writer)))

@@ -15,7 +15,9 @@ from codemark.languages.python.syntax import PyFunction, is_name
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child, parts
 
-_TYPES = frozenset(b"bool bytearray bytes complex dict float frozenset int list set str tuple".split())
+_TYPES = frozenset(
+    b"bool bytearray bytes complex dict float frozenset int list set str tuple".split()
+)
 
 
 def _members(node: Node, word: bytes) -> Node | None:

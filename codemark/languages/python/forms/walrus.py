@@ -13,7 +13,7 @@ from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child
 
 OLD_PYTHON = "supports Python 3.7"
-_WIDEST = 50
+_WIDEST = 58
 _VALUES = ("call", "subscript", "attribute")
 
 
@@ -40,9 +40,12 @@ def find(spot: Spot) -> Form | None:
             return None
     else:
         return None
+    if not inline and before and document.source[before.end_byte : node.start_byte].strip():
+        return None  # A comment stands between them.
     if value.type not in _VALUES or branch.elifs:
         return None
-    if document.width(value) + document.width(branch.condition) - document.width(outer) > _WIDEST:
+    width = document.width(value) + document.width(branch.condition) - document.width(outer)
+    if node.start_point.column + width > _WIDEST:
         return None
     if not function.mentions(document.text(name), start=branch.condition.end_byte):
         return None
@@ -57,8 +60,6 @@ def find(spot: Spot) -> Form | None:
             line = writer.line(document.text(name) + b" = " + writer.expression(value))
             return [Edit(start, start, line), _put(document.text(name))]
         if OLD_PYTHON in style.habits or before is None or not starts_line(source, before):
-            raise Unsafe
-        if source[before.end_byte : node.start_byte].strip():
             raise Unsafe
         if rest_of_line(source, writer.header_end(node)):
             raise Unsafe

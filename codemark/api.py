@@ -1,0 +1,73 @@
+"""The Python API: `mark` and `verify`, as the commands of those names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from codemark.config import find_root, load_config
+from codemark.errors import CodemarkError
+from codemark.keys import Key, find_key
+from codemark.marking.results import MarkResult
+from codemark.progress import Progress
+from codemark.verifying.results import VerifyResult
+
+PathLike = str | os.PathLike[str]
+
+
+def _listed(paths: PathLike | Iterable[PathLike]) -> list[str]:
+    return [os.fspath(p) for p in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def mark(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    key: Key | None = None,
+    model: str | None = None,
+    mode: str | None = None,
+    strength: float | None = None,
+    tag: str | None = None,
+    test_command: str | None = None,
+    run_tests: bool = True,
+    output: PathLike | None = None,
+    check: bool = False,
+    diff: bool = False,
+) -> MarkResult:
+    """Mark files and folders. What is not given comes from the environment and the project.
+
+    With `check` or `diff` nothing is written. Raises CodemarkError.
+    """
+    from codemark.marking import pipeline
+
+    resolved = pipeline.resolve(_listed(paths))
+    root = find_root(resolved[0])
+    given = {"model": model, "mode": mode, "strength": strength, "test_command": test_command}
+    config = load_config(root).updated(given, "mark()")
+    request = pipeline.Request(
+        root,
+        resolved,
+        key or find_key(config.key_fingerprint),
+        config,
+        tag=tag,
+        run_tests=run_tests,
+        output=Path(output).resolve() if output else None,
+        check=check,
+        diff=diff,
+    )
+    return pipeline.run(request, Progress())
+
+
+def verify(
+    targets: PathLike | Iterable[PathLike], *, key: Key | None = None, alpha: float = 1e-6
+) -> VerifyResult:
+    """Look for a key's mark. Without `key`, the working folder's project says which.
+
+    Raises CodemarkError.
+    """
+    from codemark.verifying import pipeline
+
+    if not 0 < alpha < 1:
+        raise CodemarkError("alpha must lie between 0 and 1, such as 1e-6")
+    key = key or find_key(load_config(find_root(Path.cwd())).key_fingerprint)
+    return pipeline.run(_listed(targets), key, alpha)
