@@ -41,11 +41,19 @@ class Config:
     include: tuple[str, ...] = ()
     disable: tuple[str, ...] = ()
     rename_parameters: bool = False
+    rounds: int = 3
+    candidates: int = 6
+    prompts: str | None = None
+    prose: bool = False
+    similarity: float = 0.85
+    similarity_model: str = "sentence-transformers/all-mpnet-base-v2"
+    release_branches: tuple[str, ...] = ("release/*", "release-*")
+    retired_fingerprints: tuple[str, ...] = ()
 
     def updated(self, settings: dict[str, Any], origin: str) -> Config:
         """A copy with these settings checked and applied. None means "not given"."""
         kinds = {field.name: str(field.type) for field in dataclasses.fields(self)}
-        changes = {}
+        changes: dict[str, Any] = {}
         for spelled, value in settings.items():
             name = spelled.replace("-", "_")
             if name not in kinds:

@@ -72,12 +72,12 @@ class Document:
         """The digest of a node, or of everything from `first` to `last`."""
         start = bisect_left(self._starts, first.start_byte)
         end = bisect_left(self._starts, (last or first).end_byte, start)
-        return (self._sums.item(end) - self._sums.item(start)) & _MASK
+        return int(self._sums.item(end) - self._sums.item(start)) & _MASK
 
     def width(self, first: Node, last: Node | None = None) -> int:
         """About how many columns the text would take on one line."""
         start, end = self.token_range(first.start_byte, (last or first).end_byte)
-        return self._widths.item(end) - self._widths.item(start)
+        return int(self._widths.item(end) - self._widths.item(start))
 
     def strongest_anchor(self, start: int, end: int) -> int:
         """The most distinctive anchor in a byte range. Most edits leave it in place."""

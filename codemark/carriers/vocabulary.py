@@ -15,36 +15,34 @@ import re
 
 # Two independent positions give the better of them 0.19 nats of evidence; opposite ones, 0.69.
 _OPPOSITES = """
-arg/argument attr/attribute buf/buffer char/character cmd/command col/column ctx/context
-dest/destination dir/directory elem/element env/environment err/error expr/expression
-ext/extension func/function idx/index len/length msg/message opt/option
-param/parameter pos/position prev/previous ref/reference sep/separator src/source stmt/statement
-tmp/temp val/value var/variable orig/original prop/property pkg/package dim/dimension
-avg/average freq/frequency coeff/coefficient coord/coordinate dep/dependency addr/address
-seq/sequence cond/condition curr/current conn/connection decl/declaration old/prior part/piece
-seen/visited item/entry merged/combined extra/additional unique/distinct chosen/selected
-diff/difference exc/exception
+arg/argument attr/attribute char/character cmd/command col/column ctx/context dest/destination
+dir/directory elem/element env/environment err/error expr/expression ext/extension func/function
+idx/index len/length msg/message param/parameter pos/position prev/previous sep/separator
+stmt/statement tmp/temp orig/original pkg/package avg/average freq/frequency coord/coordinate
+curr/current conn/connection old/prior part/piece seen/visited item/entry merged/combined
+extra/additional unique/distinct chosen/selected diff/difference exc/exception
 """.split()
 _VARIED = frozenset(
     """
-absent absolute accumulated accumulator amount answer basename biggest calculated candidate
-caught center chunks cleaned cloned collected compiled completed compressed computed converted
-copied count counter counts date decoded dedented delimiter delta denominator description
-desired detected dims dirname distance divisor docstring dp duplicate dynamic encoded
-encountered ending escaped evaluated expanded explored extracted extras factorial fetched fh final
-filename filepath filtered finished flattened folder formatted fp fragment fragments frequencies
-generated generator grouped has held highest hostname ignored implementation indent indentation
-inferred initial invalid joined largest leftover list lookup lowered lowest magnitude
-mandatory matched matches matching max maximum mean memo mid middle midpoint min minimum
-modified need needed needs negative neighbor normalised normalized num number numerator
-occurrence occurrences outcome output outstanding pad padded padding parsed parts percent
-percentage permitted permutation pieces popped potential precision preferences processed product
-quantity quoted quotient ratio reason regex regexp rel relative rem remainder remaining rendered
-representation required requires res resolved result resulting results ret retval reversed rotated rounded running
-sanitized segments serialized set shifted size skipped smallest solution sorted squared starting
-string stripped subcommand subdirectory substitute substring succeeded sum swap temporary
-timestamp total transformed translated trimmed truncated unescaped unquoted unrecognized
-unwrapped uppercased username validated verdict waiting wanted whitespace wrapped zipped
+absent absolute accumulated accumulator amount answer basename biggest buffer calculated
+candidate center chunks cleaned cloned coefficient collected compiled completed compressed
+computed condition converted copied count counter counts date declaration decoded dedented
+delimiter delta denominator dependency description desired detected dimension dirname distance
+divisor docstring dp duplicate dynamic encoded encountered ending escaped evaluated expanded
+explored extracted extras factorial fetched filename filepath filtered final finished flattened
+folder formatted fp fragment fragments frequencies generated generator grouped has held highest
+hostname ignored implementation indent indentation inferred initial invalid joined largest
+leftover list lookup lowered lowest magnitude mandatory matched matches matching max maximum
+mean memo mid middle midpoint min minimum modified need needed needs negative neighbor
+normalised normalized num number numerator occurrence occurrences outcome output outstanding pad
+padded padding parsed parts percent percentage permitted permutation pieces potential precision
+preferences processed product quantity quoted quotient ratio reason reference regex regexp rel
+relative rem remainder remaining rendered representation required requires res resolved result
+resulting results ret return retval reversed rotated rounded running sanitized segments sequence
+serialized set shifted skipped smallest solution sorted squared starting string stripped
+subcommand subdirectory substitute substring succeeded sum swap temporary timestamp total
+transformed translated trimmed truncated unescaped unquoted unrecognized unwrapped uppercased
+username validated variable verdict waiting wanted whitespace wrapped zipped
 """.split()
 )
 _SPELLINGS = {

@@ -15,6 +15,10 @@ Commit {config}, and have someone else timestamp the fingerprint today, for exam
 OpenTimestamps or an RFC 3161 authority. That shows the key is older than any copy you find."""
 
 
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    pass
+
+
 def run(arguments: argparse.Namespace) -> int:
     setup = initialise(find_root(Path.cwd()))
     print("Made a new key." if setup.is_new else "This project has its key already.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import io
 import os
 import signal
@@ -52,11 +51,6 @@ def guarded(command: Callable[[], int]) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    def dispatch() -> int:
-        from codemark.cli.arguments import parse
+    from codemark.cli.arguments import dispatch
 
-        arguments = parse(list(sys.argv[1:] if argv is None else argv))
-        module = importlib.import_module(f"codemark.cli.{arguments.command.replace('-', '_')}")
-        return int(module.run(arguments))
-
-    return guarded(dispatch)
+    return guarded(lambda: dispatch(list(sys.argv[1:] if argv is None else argv)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections import Counter
+from pathlib import Path
 from typing import TextIO
 
 from codemark.cli.terminal import (
@@ -23,6 +24,7 @@ from codemark.marking.results import MarkedFile, MarkResult
 
 _SETTINGS = (
     "model device mode strength family test_command test_timeout format_command rename_parameters"
+    " rounds candidates prose"
 )
 _BY_DEFAULT = ("a test", "vendored", "generated", "excluded by the configuration")
 
@@ -77,6 +79,34 @@ def print_unmarked(result: MarkResult) -> None:
             print(inert(f"  skipped: {file.path}: {file.reason}"))
     units = counted(sum(file.units_unmarked for file in unmarked), "function")
     print(f"{units} not marked yet; run `codemark mark`." if unmarked else "All code is marked.")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="*", metavar="PATH", help="files and folders of one project")
+    add("--model", metavar="M", help="a Hugging Face name, a folder, a GGUF file, or builtin")
+    add("--device", help="cpu, cuda or mps (default: the best there is)")
+    add("--mode", choices=("guided", "rewrite"), help="default: guided")
+    add("--strength", type=float, metavar="K", help="the perturbation's size (default: 4)")
+    add("--family", choices=("fourier", "square"), help="the perturbation's shape")
+    add("--tag", metavar="T", help="a recipient or release that this copy can be traced to")
+    tests = parser.add_mutually_exclusive_group().add_argument
+    tests("--test-command", metavar="CMD", help="run at the root of a scratch copy")
+    tests("--no-tests", action="store_true", help="rely on static checks alone")
+    add("--test-timeout", type=float, metavar="SECONDS", help="for one run of the tests")
+    add("--format-command", metavar="CMD", help="run on the changed files before the tests")
+    add("--exclude", action="append", default=[], metavar="GLOB", help="leave these files out")
+    add("--disable", action="append", default=[], metavar="RULE", help="never apply this rule")
+    add("--rename-parameters", action="store_true", default=None, help="see docs/marking.md")
+    add("--rounds", type=int, metavar="N", help="rounds of Reflexion in rewrite mode (default: 3)")
+    add("--candidates", type=int, metavar="N", help="rewrites sampled per unit and round")
+    add("--prose", action="store_true", default=None, help="also rewrite Markdown, reST and text")
+    add("--force", action="store_true", help="also mark units that are in the record")
+    add("--output", type=Path, metavar="DIR", help="write a marked copy, and change nothing here")
+    add("--check", action="store_true", help="write nothing; exit 1 if any code is unmarked")
+    add("--diff", action="store_true", help="write nothing; print the changes")
+    add("--key-file", type=Path, metavar="FILE", help="read the key from this file")
+    add("--json", action="store_true", help="print the result as JSON")
 
 
 def run(arguments: argparse.Namespace) -> int:

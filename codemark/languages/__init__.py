@@ -6,6 +6,7 @@ import functools
 import importlib
 from pathlib import PurePath
 
+from codemark.config import Config
 from codemark.languages.protocol import Language, Markable
 
 # Packages are imported on first use, so that verifying one file loads one grammar.
@@ -28,7 +29,8 @@ def language_for(path: str | PurePath) -> Language | None:
     return _by_suffix(suffix) if suffix in _BY_SUFFIX else None
 
 
-def markable_for(path: str | PurePath) -> Markable | None:
+def markable_for(path: str | PurePath, config: Config | None = None) -> Markable | None:
+    """What marks this file under the configuration, if anything does."""
     language = language_for(path)
     return language.marking() if language else None
 

@@ -60,9 +60,8 @@ def _validate(request: Request) -> None:
             "project's key"
         )
     if config.disable and (unknown := sorted(set(config.disable) - rule_names())):
-        raise CodemarkError(
-            f"disable: there is no rule {unknown[0]!r}; choose from {', '.join(sorted(rule_names()))}"
-        )
+        known = ", ".join(sorted(rule_names()))
+        raise CodemarkError(f"disable: there is no rule {unknown[0]!r}; choose from {known}")
     if request.output:
         saving.check_output_folder(request.output, request.root, list(request.paths))
 
@@ -88,6 +87,10 @@ def _open_gate(
                 originals = {file.path: file.text.raw for file in files}
                 candidate.baseline(originals, detected=config.test_command is None)
                 suite = candidate
+        if suite is None and config.mode == "rewrite":
+            from codemark.rewrite.stage import allow_untested
+
+            allow_untested(files, request, progress)
         if suite is None:
             why = "no tests were found" if request.run_tests else "tests are switched off"
             progress.notice(f"{why}, so only static checks ran")
@@ -170,6 +173,10 @@ def run(request: Request, progress: Progress) -> MarkResult:
             with _open_gate(request, selection, files, progress) as gate:
                 progress.stage("Loading the model")
                 model.prepare()
+                if config.mode == "rewrite":
+                    from codemark.rewrite.stage import rewrite
+
+                    rewrite(files, gate, signal, model, request, progress)
                 guide(files, gate, signal, model, config, progress)
                 contents |= gate.contents()
                 suite = gate.suite

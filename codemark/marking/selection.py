@@ -54,7 +54,7 @@ class Selection:
         for file in files_under(path, self.root, self.left_out):
             if file not in self.everything:
                 self.everything[file] = None
-                if language := markable_for(file):
+                if language := markable_for(file, self.config):
                     self._take(file, language, asked)
                 elif file == path and named:
                     self.skipped[file] = "codemark cannot mark this kind of file"

@@ -138,6 +138,8 @@ def _from_origins(variable: Variable, words: Words) -> Iterator[Proposal]:
     """What every one of the variable's origins supports."""
     changed = "changed" in variable.uses
     vague = len(words) == 1 and (words[0] in lexicon.VAGUE or len(words[0]) == 1)
+    vague = vague and words[0] not in ("n", "result", "results", "output", "value", "data")
+    vague = vague or (words == ("n",) and [o.kind for o in variable.origins] == ["call"])
     agreed: dict[Words, float] | None = None
     for origin in variable.origins:
         found = list(_more_specific(origin, words, changed))
@@ -159,7 +161,7 @@ def _from_origins(variable: Variable, words: Words) -> Iterator[Proposal]:
 
 def result_names(function: Words, origin_kinds: set[str]) -> Iterator[Proposal]:
     """Names for what a function is about to return."""
-    if origin_kinds == {"flag"}:
+    if "flag" in origin_kinds:
         yield from _role("flag-result")
         yield ("answer",), 0.7
     else:
@@ -176,14 +178,12 @@ def _from_uses(variable: Variable, words: Words) -> Iterator[Proposal]:
     name, uses = "".join(words), variable.uses
     vague = name in lexicon.VAGUE or len(name) == 1
     kinds = {str(origin.kind) for origin in variable.origins}
-    if "returned" in uses and (name in _RESULT_NAMES or vague):
+    if "returned" in uses and (name in _RESULT_NAMES or vague) and name != "results":
         if not kinds & {"item", "index", "key", "value", "error"}:
             yield from result_names(variable.function, kinds)
     elif name in ("res", "ret", "rv", "r") and kinds <= {"call", "list", "dict", "text", "number"}:
         if not {"response", "request", "get", "post"} & {w for o in variable.origins for w in o[1]}:
             yield from ((words, 0.2) for words in [("result",)])
-    if name in ("res", "result", "rv", "ret") and kinds == {"call"}:
-        yield ("outcome",), 1.1
     if name in ("result", "results", "res", "rv", "out", "output") and len(kinds) == 1:
         for kind in kinds & {"list", "dict", "set"}:
             yield from (((noun, kind), 0.9) for noun in ("result", "output"))
@@ -224,11 +224,6 @@ def _from_uses(variable: Variable, words: Words) -> Iterator[Proposal]:
 def by_role(variable: Variable, words: Words) -> Iterator[Proposal]:
     yield from _from_origins(variable, words)
     yield from _from_uses(variable, words)
-    kinds = {origin.kind for origin in variable.origins}
-    is_noun = len(words) == 1 and len(words[0]) > 2 and not singular(words[0])
-    if "loop" in variable.uses and kinds == {"item"} and is_noun and not variable.partners:
-        if words[0] not in lexicon.VAGUE | _NOT_NOUNS:
-            yield ("current", *words), 1.9
 
 
 def wordier(variable: Variable, words: Words) -> Iterator[Proposal]:
@@ -236,6 +231,9 @@ def wordier(variable: Variable, words: Words) -> Iterator[Proposal]:
     kinds = {str(origin.kind) for origin in variable.origins}
     name = "".join(words)
     if kinds & {"item", "index", "key", "value", "error"}:
+        is_noun = len(words) == 1 and len(name) > 2 and name not in lexicon.VAGUE | _NOT_NOUNS
+        if "loop" in variable.uses and kinds == {"item"} and is_noun and not variable.partners:
+            yield ("current", name), 1.9
         return
     vague = name in lexicon.VAGUE or len(name) <= 2
     echoes_function = meaning(words) == meaning(variable.function)

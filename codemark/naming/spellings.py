@@ -45,6 +45,7 @@ def _look_up(table: Table, word: str) -> list[Words]:
 def _context(variable: Variable) -> set[str]:
     phrases = [*variable.labels, *(o.words + o.owner for o in variable.origins)]
     words = {word for phrase in phrases for word in phrase}
+    words |= {"iterator"} if "iter" in words else set()
     return words | {stem for word in words if (stem := singular(word))}
 
 
@@ -52,13 +53,14 @@ def _alternatives(variable: Variable, words: Words, index: int) -> Iterator[Prop
     word, is_last = words[index], index == len(words) - 1 or words[index + 1].isdigit()
     context = _context(variable)
     for long in _look_up(lexicon.LONG_FORMS, word):
-        is_count = word in ("max", "min", "info", "config") or (word == "iter" and not is_last)
-        yield long, 1.2 if is_count and len(words) > 1 else 0.0
+        if word not in ("max", "min", "config") or len(words) == 1:
+            yield long, 0.0
     for long in _look_up(lexicon.AMBIGUOUS, word):
         if (singular(long[-1]) or long[-1]) in context:
             yield long, 0.0
     for short in _look_up(lexicon.SHORT_FORMS, word):
-        yield short, 0.9 if len(words) > 1 else 1.5
+        if short != ("idxs",):
+            yield short, 0.9 if len(words) > 1 else 1.5
     if len(words) == 1:
         yield from ((state, 0.7) for state in lexicon.STATES.get(word, []))
     if not is_last:
@@ -130,12 +132,10 @@ def rephrasings(variable: Variable, words: Words) -> Iterator[Proposal]:
 
     for kind in ("list", "set"):
         if kinds == {kind}:
-            if stem := one_of(words):
+            if len(words) == 1 and (stem := one_of(words)):
                 yield (*stem, kind), 1.0
             if len(words) > 1 and last == kind and many(words[:-1]):
                 yield many(words[:-1]), 0.3
-            if "gathers" in variable.uses and len(words) == 1 and stem:
-                yield ("collected", *words), 1.5
     if kinds == {"flag"}:
         if len(words) == 1 and first in lexicon.ADJECTIVES:
             yield ("is", first), 0.2

@@ -75,7 +75,10 @@ class Variable:
         return [Edit(start, end, lead + name.encode()) for start, end, lead in self.occurrences]
 
 
-_DETERMINED = r"\b(?:the|a|an|to|of|each|every|given|any|all|its|this|that|no|one|and|or|by|in|find|calculate|compute) $"
+_DETERMINED = (
+    r"\b(?:the|a|an|to|of|each|every|given|any|all|its|this|that|no|one|and|or|by|in"
+    r"|find|calculate|compute) $"
+)
 
 
 def is_mentioned(name: str, comments: str, docstrings: str) -> bool:

@@ -36,7 +36,7 @@ class Permutation:
         blocks = np.zeros((len(digests), 2), "<u8")
         blocks[:, 0] = digests
         encrypted = np.frombuffer(self._cipher.encryptor().update(blocks.tobytes()), "<u8")
-        return (encrypted[::2] & np.uint64(SIZE - 1)).astype(np.int64)
+        return np.asarray(encrypted[::2] & np.uint64(SIZE - 1), np.int64)
 
     def of(self, carriers: Carriers) -> Integers:
         """The two variants of a form lie opposite each other, so exactly one is favourable."""

@@ -84,10 +84,10 @@ class BindingCollector:
     def statement(self, function: PyFunction, node: Node, kind: str) -> None:
         if kind == "expression_statement":
             inner = node.child(0)
-            while inner is not None and inner.type == "assignment":
-                value = inner.child_by_field_name("right")
-                if value is not None:
-                    self._bind(function, child(inner, "left"), value, "=")
+            while inner and inner.type == "assignment":
+                if not (value := inner.child_by_field_name("right")):
+                    break
+                self._bind(function, child(inner, "left"), value, "=")
                 inner = value
         elif kind == "for_statement":
             self._bind(function, child(node, "left"), child(node, "right"), "for")

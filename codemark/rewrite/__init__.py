@@ -1,0 +1,1 @@
+"""Rewrite mode: free refactoring under perturbed logits, repaired by Reflexion."""

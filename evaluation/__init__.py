@@ -1,0 +1,1 @@
+"""Benchmarks, attacks and plots. Run each module with `python -m evaluation.NAME`."""

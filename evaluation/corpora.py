@@ -1,0 +1,77 @@
+"""The code that benchmarks run on."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tarfile
+from dataclasses import dataclass
+from pathlib import Path
+
+CACHE = Path("evaluation-results/cache").resolve()
+
+
+@dataclass(frozen=True)
+class Project:
+    name: str
+    version: str
+    package: str
+    """The folder to mark, below the project's root."""
+
+    def copy_to(self, folder: Path) -> Path:
+        """A fresh copy of the PyPI source archive. Returns its root."""
+        stem = f"{self.name.replace('-', '_')}-{self.version}"
+        if not (archive := CACHE / f"{stem}.tar.gz").exists():
+            pip = [sys.executable, "-m", "pip", "download", "-q", "--no-deps", "-d", str(CACHE)]
+            wanted = ["--no-binary", self.name, f"{self.name}=={self.version}"]
+            subprocess.run([*pip, *wanted], check=True)
+        shutil.rmtree(folder / stem, ignore_errors=True)
+        with tarfile.open(archive) as unpacked:
+            unpacked.extractall(folder, filter="data")
+        return folder / stem
+
+
+PROJECTS = (
+    Project("more-itertools", "10.7.0", "more_itertools"),
+    Project("jinja2", "3.1.6", "src"),
+    Project("click", "8.2.1", "src"),
+)
+
+
+def standard_library(*, top_level: bool = False) -> list[Path]:
+    """This interpreter's own modules, without their tests."""
+    root = Path(sysconfig.get_path("stdlib"))
+    left_out = {"site-packages", "test", "tests", "idle_test"}
+    paths = root.glob("*.py") if top_level else root.rglob("*.py")
+    return sorted(path for path in paths if not left_out & {*path.relative_to(root).parts})
+
+
+@dataclass(frozen=True)
+class Task:
+    """A problem of MBPP or MBJSP, in mxeval's format."""
+
+    number: int
+    program: str
+    test: str
+    entry_point: str
+
+
+def tasks(data: Path, benchmark: str) -> list[Task]:
+    """The tasks that have a solution. `benchmark` is "mbpp" or "mbjsp"."""
+    files = sorted(data.glob(f"{benchmark}_release*.jsonl"))
+    if not files:
+        sys.exit(f"{data} holds no {benchmark}_release*.jsonl; get it from mxeval's data/mbxp")
+    rows = map(json.loads, files[-1].read_text(encoding="utf-8").splitlines())
+    return [
+        Task(
+            int(row["task_id"].rpartition("/")[2]),
+            row["prompt"] + row["canonical_solution"],
+            row["test"],
+            row["entry_point"],
+        )
+        for row in rows
+        if row["canonical_solution"]
+    ]
