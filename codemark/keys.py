@@ -9,6 +9,7 @@ import secrets
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from codemark.config import Config
 from codemark.errors import CodemarkError
 from codemark.textfile import decode_any
 
@@ -96,3 +97,11 @@ def find_key(fingerprint: str | None) -> Key:
             f"{KEY_VARIABLE} or save it as {path}"
         )
     return read_key(path)
+
+
+def verifying_keys(config: Config) -> list[Key]:
+    """The current key, then each retired key that is stored on this machine."""
+    current = find_key(config.key_fingerprint)
+    retired = dict.fromkeys(config.retired_fingerprints)
+    paths = [key_path(old) for old in retired if old != current.fingerprint]
+    return [current, *(read_key(path) for path in paths if path.exists())]

@@ -18,7 +18,7 @@ from codemark.keys import KEY_VARIABLE, Key
 
 _KEPT_OUTPUT = 20_000
 # git exports these to hooks. A test that runs git would write to the user's real repository.
-_GIT_STATE = frozenset(
+GIT_STATE = frozenset(
     """GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE GIT_PREFIX GIT_COMMON_DIR GIT_OBJECT_DIRECTORY
     GIT_ALTERNATE_OBJECT_DIRECTORIES GIT_CONFIG_PARAMETERS GIT_NAMESPACE GIT_AUTHOR_DATE""".split()
 )
@@ -46,7 +46,7 @@ def child_environment(key: Key | None = None) -> dict[str, str]:
         name: value
         for name, value in os.environ.items()
         if not name.startswith(KEY_VARIABLE)
-        and name not in _GIT_STATE
+        and name not in GIT_STATE
         and not any(secret in value.lower() for secret in secrets)
     }
 

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
-from codemark.signal.space import SIZE, Integers
+from codemark.signal.space import FOURIER, FOURIER_PEAK, SIZE, Integers, phases
 
 FREQUENCIES = SIZE // 4
 """The odd numbers below |V_w| / 2. The cosine cannot tell k from |V_w| - k."""
+_COSINES = (FOURIER / FOURIER_PEAK).astype(np.float32)
+_COSINES_PER_FFT = 4 * SIZE
+"""About as many cosines can be looked up in the time that one FFT takes."""
+
+
+def cosines(positions: Integers, frequency: int) -> NDArray[np.float32]:
+    return _COSINES.take(phases(positions, frequency))
 
 
 def spectrum(positions: Integers) -> NDArray[np.float32]:
@@ -17,7 +26,14 @@ def spectrum(positions: Integers) -> NDArray[np.float32]:
     return np.ascontiguousarray(np.fft.rfft(counts).real[1::2], np.float32)
 
 
+def heights(positions: Integers, frequencies: Sequence[int]) -> NDArray[np.float32]:
+    """The spectrum at these frequencies alone."""
+    if len(positions) * len(frequencies) > _COSINES_PER_FFT:
+        return spectrum(positions).take(np.array(frequencies) // 2)
+    return np.array([cosines(positions, k).sum() for k in frequencies], np.float32)
+
+
 def strongest_frequencies(positions: Integers, count: int) -> list[int]:
-    heights = spectrum(positions)
-    best = np.argpartition(heights, -count)[-count:]
-    return [2 * int(index) + 1 for index in best[np.argsort(-heights[best])]]
+    sums = spectrum(positions)
+    best = np.argpartition(sums, -count)[-count:]
+    return [2 * int(index) + 1 for index in best[np.argsort(-sums[best])]]

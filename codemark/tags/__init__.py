@@ -1,0 +1,1 @@
+"""Tags: one frequency for each recipient or release, and the tracing of a copy back to it."""
