@@ -12,6 +12,9 @@ from codemark.languages.protocol import Language, Markable
 # Packages are imported on first use, so that verifying one file loads one grammar.
 _SUFFIXES = {
     "python": ".py .pyw",
+    "java": ".java",
+    "c": ".c .h",
+    "prose": ".md .markdown .rst .txt",
 }
 _BY_SUFFIX = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
 
@@ -32,7 +35,11 @@ def language_for(path: str | PurePath) -> Language | None:
 def markable_for(path: str | PurePath, config: Config | None = None) -> Markable | None:
     """What marks this file under the configuration, if anything does."""
     language = language_for(path)
-    return language.marking() if language else None
+    marking = language.marking() if language else None
+    if config is None or marking is None or marking.rules:
+        return marking
+    wanted = config.mode == "rewrite" and (config.prose or marking.language.name != "prose")
+    return marking if wanted else None
 
 
 def rule_names() -> set[str]:

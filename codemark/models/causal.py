@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import torch
 import transformers
+
+_BFLOAT16 = ("avx512_bf16", "amx_bf16")
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class CausalModel:
         return list(encoded["input_ids"])
 
 
-def _device(wanted: str | None) -> str:
+def best_device(wanted: str | None) -> str:
     if wanted:
         return wanted
     if torch.cuda.is_available():
@@ -35,17 +38,22 @@ def _device(wanted: str | None) -> str:
     return "mps" if torch.backends.mps.is_available() else "cpu"
 
 
-def load(name: str, device: str | None = None) -> CausalModel:
+def load(name: str, device: str | None = None, *, for_writing: bool = False) -> CausalModel:
     os.environ.setdefault("TOKENIZERS_PARALLELISM", "false")  # The gate starts processes later.
     logging: Any = transformers.logging
     logging.set_verbosity_error()
+    if not sys.stderr.isatty():
+        logging.disable_progress_bar()
     path = Path(name).expanduser()
     source, options = str(path) if path.exists() else name, {}
     if path.suffix.lower() == ".gguf":
         source, options = str(path.parent), {"gguf_file": path.name}
-    device = _device(device)
-    # On a CPU half precision can decode several times slower, and differs between processors.
-    dtype = torch.float32 if device == "cpu" else "auto"
+    device = best_device(device)
+    # On a CPU, bfloat16 halves the time with hardware for it and multiplies it without. Ranking
+    # names stays in float32, so that every processor makes the same choices.
+    native = any(on for feature, on in torch.cpu.get_capabilities().items() if feature in _BFLOAT16)
+    on_cpu = torch.bfloat16 if for_writing and native else torch.float32
+    dtype = on_cpu if device == "cpu" else "auto"
     tokenizer = transformers.AutoTokenizer.from_pretrained(source, **options)
     network: Any = transformers.AutoModelForCausalLM.from_pretrained(source, dtype=dtype, **options)
     return CausalModel(network.to(device).eval(), tokenizer)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from codemark.models.causal import CausalModel
 
 
-def _load(name: str, device: str | None) -> CausalModel:
+def _load(name: str, config: Config) -> CausalModel:
     """Raise CodemarkError, in one line, for any of the many ways in which this fails."""
     looks_local = name.startswith((".", "/", "~")) or name.lower().endswith(".gguf")
     if looks_local and not Path(name).expanduser().exists():
@@ -24,7 +24,7 @@ def _load(name: str, device: str | None) -> CausalModel:
     try:
         from codemark.models import causal
 
-        return causal.load(name, device)
+        return causal.load(name, config.device, for_writing=config.mode == "rewrite")
     except ModuleNotFoundError as error:
         raise CodemarkError(f"{error.name} is missing; install codemark's `model` extra") from error
     except Exception as error:
@@ -46,7 +46,7 @@ class ModelChoice:
         if self.name == builtin.NAME:
             return None
         try:
-            return _load(self.name, self._config.device)
+            return _load(self.name, self._config)
         except CodemarkError as error:
             problem = f"cannot load the model {self.name} ({error})"
             if self._config.model:

@@ -1,0 +1,81 @@
+"""A language that has a grammar and a compiler but no rules, and so can only be rewritten."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from codemark.carriers.sites import Edit, Style, Unit, apply_edits
+from codemark.languages.dialect import Dialect
+from codemark.languages.layout import indent_at
+from codemark.languages.optout import OPTED_OUT, opts_out
+from codemark.languages.protocol import Language, Survey
+from codemark.languages.rules import Rule
+from codemark.languages.trees import descendants, spelling
+from codemark.naming.variables import Variable
+
+
+class Ruleless:
+    """The parts of `Markable` and `Survey` that only guided marking uses."""
+
+    rules: Sequence[Rule] = ()
+
+    def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
+        return self
+
+    def style(self, path: Path, source: bytes) -> Style:
+        return Style()
+
+    def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
+        return None
+
+    def variables(self, text: bytes, style: Style) -> list[Variable]:
+        return []
+
+    def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
+        return iter(())
+
+
+@dataclass(frozen=True)
+class Rewritable(Ruleless):
+    language: Language
+    dialect: Dialect
+    compiler: Callable[[bytes, Path], str | None]
+    wrapper: tuple[bytes, bytes] = (b"", b"")
+    """What a function needs around it to parse by itself."""
+
+    def syntax_error(self, source: bytes, path: Path) -> str | None:
+        return self.compiler(source, path)
+
+    def units(self, source: bytes) -> list[Unit]:
+        units = []
+        functions = self.dialect.functions
+        for node in descendants(self.dialect.parse(source), functions):
+            if node.type not in functions or node.child_by_field_name("body") is None:
+                continue
+            named = node
+            while inner := named.child_by_field_name("declarator") or named.child_by_field_name(
+                "name"
+            ):
+                named = inner
+            start, end = node.start_byte, node.end_byte
+            frozen = "its syntax is beyond the grammar" if node.has_error else None
+            if any(part.type.startswith("preproc") for part in descendants(node)):
+                frozen = "it holds preprocessor lines, of which a build sees only some"
+            frozen = OPTED_OUT if opts_out(source, start, end) else frozen
+            before, after = self.wrapper[0] + indent_at(source, start), self.wrapper[1]
+            line = node.start_point.row + 1
+            units.append(Unit(spelling(named), start, end, line, frozen, before, after))
+        return units
+
+    def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:
+        functions = self.dialect.functions
+        nodes = descendants(self.dialect.parse(source), functions)
+        bodies = [node.child_by_field_name("body") for node in nodes if node.type in functions]
+        hollow = [Edit(body.start_byte, body.end_byte, b"{}") for body in bodies if body]
+        return {
+            "code outside functions": apply_edits(source, hollow),
+            "comments": Counter(self.language.scanner.comments(source)),
+        }

@@ -1,0 +1,58 @@
+"""The log of attempts, and the replies that let an interrupted run resume."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import hmac
+import json
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from codemark.config import STATE_FOLDER
+from codemark.keys import Key
+from codemark.textfile import write_atomically
+
+_LOG = "rewrite.log"
+
+
+class Journal:
+    def __init__(self, root: Path, key: Key, *, in_project: bool) -> None:
+        """Replies are kept in the user's cache. So is the log, unless the project may change."""
+        self._secret = key.derive("rewrite")
+        cache = user_cache_path("codemark", appauthor=False)
+        cache /= hashlib.sha256(os.fsencode(root)).hexdigest()[:16]
+        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.log = root / STATE_FOLDER / _LOG if in_project else cache / _LOG
+        self.log.parent.mkdir(exist_ok=True)
+        if in_project and not (ignore := self.log.with_name(".gitignore")).exists():
+            write_atomically(ignore, f"{_LOG}\n".encode())
+        write_atomically(self.log, b"")
+        self._file = cache / "replies.jsonl"
+        self._earlier: dict[str, list[str]] = {}
+        self._used: dict[str, list[str]] = {}
+        for line in self._file.read_bytes().splitlines() if self._file.exists() else ():
+            with contextlib.suppress(ValueError, TypeError):  # A kill can cut the last line short.
+                self._earlier.update(json.loads(line))
+
+    def replies(self, question: object, generate: Callable[[int], list[str]]) -> list[str]:
+        """What the model said to this before, or else what it says now, given a keyed seed."""
+        digest = hmac.digest(self._secret, repr(question).encode(), "sha256")
+        name = digest[:16].hex()
+        if name not in self._earlier:
+            self._earlier[name] = generate(int.from_bytes(digest[16:24]))
+            with self._file.open("a", encoding="utf-8") as stream:
+                stream.write("\n" + json.dumps({name: self._earlier[name]}))
+        self._used[name] = self._earlier[name]
+        return self._used[name]
+
+    def note(self, **entry: object) -> None:
+        with self.log.open("a", encoding="utf-8") as stream:
+            stream.write(json.dumps(entry) + "\n")
+
+    def close(self) -> None:
+        """Forget the replies that this run had no use for."""
+        write_atomically(self._file, json.dumps(self._used).encode())

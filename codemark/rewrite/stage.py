@@ -1,0 +1,66 @@
+"""Rewrite mode's place in the pipeline: before guided marking, which finishes every unit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from codemark.errors import CodemarkError
+from codemark.gate.gate import Gate
+from codemark.marking.jobs import FileJob
+from codemark.models.choice import ModelChoice
+from codemark.progress import Progress
+from codemark.signal.space import Signal
+
+if TYPE_CHECKING:
+    from codemark.marking.pipeline import Request
+
+
+def _is_prose(file: FileJob) -> bool:
+    return file.language.language.name == "prose"
+
+
+def allow_untested(files: Sequence[FileJob], request: Request, progress: Progress) -> None:
+    """With no tests, a model's free rewrite of code may go only into a copy, and only on request."""
+    if all(map(_is_prose, files)):
+        return
+    if request.run_tests or request.output is None:
+        raise CodemarkError(
+            "rewrite mode needs tests to check the model's work; pass --test-command, or both "
+            "--no-tests and --output for an unchecked copy"
+        )
+    progress.notice("warning: these rewrites are untested, and some will behave differently")
+
+
+def rewrite(
+    files: Sequence[FileJob],
+    gate: Gate,
+    signal: Signal,
+    model: ModelChoice,
+    request: Request,
+    progress: Progress,
+) -> None:
+    config = request.config
+    if model.causal is None:
+        if config.model:
+            raise CodemarkError("builtin cannot rewrite; name a language model with --model")
+        progress.notice("nothing is rewritten without a language model; marking in guided mode")
+        return
+    if not config.strength:
+        return
+    from codemark.rewrite.journal import Journal
+    from codemark.rewrite.paraphrase import paraphrase
+    from codemark.rewrite.prompting import Prompts
+    from codemark.rewrite.reflexion import Reflexion
+    from codemark.rewrite.sampling import Sampler
+    from codemark.rewrite.writer import Writer
+
+    prompts = Prompts(model.causal, request.root / config.prompts if config.prompts else None)
+    journal = Journal(request.root, request.key, in_project=not (request.output or request.diff))
+    writer = Writer(Sampler(model.causal), prompts, journal, signal, config)
+    if code := [job for file in files if not _is_prose(file) for job in file.open_units]:
+        Reflexion(writer, gate, progress).run(code)
+    if prose := [job for file in files if _is_prose(file) for job in file.open_units]:
+        paraphrase(prose, writer, gate, progress)
+    journal.close()
+    progress.notice(f"every attempt is logged in {journal.log}")
