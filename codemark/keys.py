@@ -96,12 +96,24 @@ def find_key(fingerprint: str | None) -> Key:
             f"this project's key is not on this machine: ask its owner for it, then set "
             f"{KEY_VARIABLE} or save it as {path}"
         )
-    return read_key(path)
+    if (key := read_key(path)).fingerprint != fingerprint:
+        raise CodemarkError(f"{path} holds another key; restore it from your backup")
+    return key
+
+
+def has_key(fingerprint: str | None) -> bool:
+    """Whether `find_key` has anything to find."""
+    return bool(os.environ.get(KEY_VARIABLE) or (fingerprint and key_path(fingerprint).exists()))
 
 
 def verifying_keys(config: Config) -> list[Key]:
-    """The current key, then each retired key that is stored on this machine."""
+    """The current key, then each retired key that is stored on this machine.
+
+    A key in the environment that is not the project's stands alone.
+    """
     current = find_key(config.key_fingerprint)
+    if config.key_fingerprint not in (None, current.fingerprint):
+        return [current]
     retired = dict.fromkeys(config.retired_fingerprints)
     paths = [key_path(old) for old in retired if old != current.fingerprint]
     return [current, *(read_key(path) for path in paths if path.exists())]

@@ -25,6 +25,7 @@ class Parser(argparse.ArgumentParser):
 _COMMANDS = {
     "init": "make a key, and record its fingerprint in the project",
     "mark": "watermark source code",
+    "status": "show which files are marked, and what has changed since",
     "verify": "look for the mark in code found elsewhere",
 }
 

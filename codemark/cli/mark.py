@@ -18,6 +18,9 @@ from codemark.cli.terminal import (
     print_json,
 )
 from codemark.config import find_root, load_config
+from codemark.errors import CodemarkError
+from codemark.git import changes
+from codemark.git.repository import Repository
 from codemark.keys import find_key, read_key
 from codemark.marking import pipeline
 from codemark.marking.results import MarkedFile, MarkResult
@@ -84,6 +87,9 @@ def print_unmarked(result: MarkResult) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="*", metavar="PATH", help="files and folders of one project")
+    changed = parser.add_mutually_exclusive_group().add_argument
+    changed("--staged", action="store_true", help="only the files that are staged in git")
+    changed("--since", metavar="REF", help="only the files changed since this commit or branch")
     add("--model", metavar="M", help="a Hugging Face name, a folder, a GGUF file, or builtin")
     add("--device", help="cpu, cuda or mps (default: the best there is)")
     add("--mode", choices=("guided", "rewrite"), help="default: guided")
@@ -109,9 +115,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result as JSON")
 
 
+def _changed(root: Path, within: list[Path], since: str | None) -> list[Path]:
+    repository = Repository(root)
+    found = (
+        changes.staged(repository) if since is None else changes.changed_since(repository, since)
+    )
+    return [path for path in found if any(map(path.is_relative_to, within))]
+
+
 def run(arguments: argparse.Namespace) -> int:
-    paths = pipeline.resolve(arguments.paths)
+    from_git = arguments.staged or arguments.since is not None
+    if from_git and arguments.output:
+        raise CodemarkError("--output makes a whole copy; leave out --staged and --since")
+    paths = pipeline.resolve(arguments.paths or ([find_root(Path.cwd())] if from_git else []))
     root = find_root(paths[0])
+    if from_git:
+        paths = _changed(root, paths, arguments.since)
     config = load_config(root)
     flags = {name: getattr(arguments, name) for name in _SETTINGS.split()}
     flags["exclude"] = [*config.exclude, *arguments.exclude]
@@ -128,6 +147,7 @@ def run(arguments: argparse.Namespace) -> int:
         check=arguments.check,
         diff=arguments.diff,
         force=arguments.force,
+        named=not from_git,
     )
     with TerminalProgress() as progress:
         result = pipeline.run(request, progress)

@@ -23,6 +23,10 @@ RECORD_FILE = f"{STATE_FOLDER}/record"
 _VERSION = 1
 _HEADER = f"# codemark record, format {_VERSION}. Commit this file.\n"
 _LINE = re.compile(r"^([0-9a-f]{24}) (\S+)[ \t]*$", re.MULTILINE)
+_GIT_FILES = {
+    ".gitattributes": b"record merge=union\nledger merge=union\n",
+    ".gitignore": b"*.log\n/copies\n",
+}
 _STRING = re.compile(rb"[A-Za-z]{0,2}['\"`]")
 _RESPELLED_IN_STRINGS = b"'\"`\\ \t\n(){},"
 
@@ -32,7 +36,9 @@ class Record:
         """`text` stands in for the file, to read the record as some commit has it."""
         self._root = root
         self._secret = key.derive(f"record/{frequency}")
-        self._digests = {digest for digest, _ in self._lines(text)}
+        lines = self._lines(text)
+        self.digests = frozenset(digest for digest, _ in lines)
+        self._names = {name for _, name in lines}
 
     def _lines(self, text: str | None = None) -> set[tuple[str, str]]:
         path = self._root / RECORD_FILE
@@ -48,7 +54,11 @@ class Record:
         return hmac.digest(self._secret, _essence(text, scanner), "sha256").hex()[:24]
 
     def __contains__(self, digest: str) -> bool:
-        return digest in self._digests
+        return digest in self.digests
+
+    def lists(self, path: Path) -> bool:
+        """Whether any unit was recorded while it lay in this file."""
+        return _name(path, self._root) in self._names
 
     def save(self, digests: Mapping[Path, list[str]], *, replace: bool) -> None:
         """Add these files' units. With `replace`, forget what else was recorded for them."""
@@ -86,5 +96,6 @@ def _name(path: Path, root: Path) -> str:
 def prepare_state_folder(root: Path) -> None:
     folder = root / STATE_FOLDER
     folder.mkdir(exist_ok=True)
-    if not (folder / ".gitattributes").exists():
-        write_atomically(folder / ".gitattributes", b"record merge=union\nledger merge=union\n")
+    for name, content in _GIT_FILES.items():
+        if not (folder / name).exists():
+            write_atomically(folder / name, content)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from codemark.config import STATE_FOLDER
 from codemark.gate import process
+from codemark.git.twin import give_history
 
 _NOT_COPIED = frozenset(
     {".git", ".hg", STATE_FOLDER, "__pycache__", ".mypy_cache", ".ruff_cache", ".pytest_cache"}
@@ -76,6 +77,7 @@ class Scratch:
             "PYTHONPATH": os.pathsep.join([str(probe), *own, *inherited]),
             # Two versions of a file can share a size and a second, and so a stale .pyc.
             "PYTHONDONTWRITEBYTECODE": "1",
+            "GIT_CEILING_DIRECTORIES": str(base),
             "CODEMARK_REAL_ROOT": str(root),
             "CODEMARK_COPY_ROOT": str(self.root),
         }
@@ -115,4 +117,5 @@ def scratch_copy(
         scratch = Scratch(root, base, files, environment)
         scratch.root.parent.mkdir()
         _copy(root, scratch.root, root, [base, *left_out])
+        give_history(root, scratch.root)
         yield scratch

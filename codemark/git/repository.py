@@ -13,23 +13,24 @@ from codemark.errors import CodemarkError
 from codemark.gate.process import GIT_STATE, child_environment
 
 
-def _top_of(path: Path) -> Path | None:
+def top_of(path: Path) -> Path | None:
     path = path.resolve()
     return next((folder for folder in (path, *path.parents) if (folder / ".git").exists()), None)
 
 
 class Repository:
-    def __init__(self, inside: Path) -> None:
+    def __init__(self, inside: Path, **variables: str) -> None:
         # With GIT_DIR set, as in a linked worktree's hooks, git takes any folder for the top.
-        if (top := _top_of(inside)) is None:
+        if (top := top_of(inside)) is None:
             raise CodemarkError(f"{inside} is not in a git repository; run `git init`")
         self.top = top
         self._environment = child_environment() | {
             "GIT_OPTIONAL_LOCKS": "0",
             "GIT_LITERAL_PATHSPECS": "1",
         }
-        if top == _top_of(Path.cwd()):  # Under `commit -a`, the index is a temporary one.
+        if top == top_of(Path.cwd()):  # Under `commit -a`, the index is a temporary one.
             self._environment |= {name: os.environ[name] for name in GIT_STATE & os.environ.keys()}
+        self._environment |= variables
 
     def run(self, *arguments: str, feed: bytes = b"", timeout: float | None = None) -> bytes:
         try:

@@ -17,6 +17,7 @@ from codemark.gate.process import child_environment
 from codemark.gate.record import Record
 from codemark.gate.scratch import scratch_copy
 from codemark.gate.suite import NoTests, Suite
+from codemark.guided.marker import Proposal
 from codemark.keys import KEY_VARIABLE, Key
 from codemark.languages import rule_names
 from codemark.marking import saving
@@ -27,8 +28,12 @@ from codemark.marking.selection import Selection
 from codemark.models.choice import ModelChoice
 from codemark.progress import Progress
 from codemark.signal.space import SCHEME, UNTAGGED, Signal
+from codemark.tags import copies, ledger
+from codemark.tags.frequencies import normalised
+from codemark.tags.tracing import trace
 from codemark.textfile import TextFile
 from codemark.verifying.scan import Scan
+from codemark.verifying.verdicts import DEFAULT_ALPHA
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Request:
     check: bool = False
     diff: bool = False
     force: bool = False
+    named: bool = True
+    """False for paths that git listed: every default exclusion then applies to them."""
+    offered: frozenset[str] = frozenset()
+    """Digests of the units as the hook marked them in an earlier attempt at this commit."""
 
 
 def shown(path: Path) -> str:
@@ -129,21 +138,36 @@ def _file_result(
     )
 
 
+def scan_of(files: Sequence[FileJob], contents: Mapping[Path, bytes]) -> Scan:
+    """The carriers of the files, with these contents in place of their own."""
+    sources = (TextFile.decode(contents.get(file.path, file.text.raw)).source for file in files)
+    pairs = zip(files, sources, strict=True)
+    return Scan([read_carriers(text, file.language.language).distinct() for file, text in pairs])
+
+
+def _warn_of_other_tags(request: Request, scan: Scan, signal: Signal, progress: Progress) -> None:
+    known = ledger.known_tags(request.root, request.key, ())
+    others = {tag: frequency for tag, frequency in known.items() if frequency != signal.frequency}
+    positions = scan.positions(signal.permutation)
+    for found in trace(scan, positions, others, extract=False, alpha=DEFAULT_ALPHA).tags:
+        progress.notice(
+            f"this code still carries the tag {found.tag!r}, and a leak of it would name that "
+            "too; make each recipient's copy from untagged code"
+        )
+
+
 def _results(
     request: Request,
     selection: Selection,
     contents: Mapping[Path, bytes],
     signal: Signal,
     suite: Suite | None,
+    progress: Progress,
 ) -> tuple[float, tuple[MarkedFile, ...]]:
     files = selection.files
-    sources = [TextFile.decode(contents[file.path]).source for file in files]
-    scan = Scan(
-        [
-            read_carriers(s, f.language.language).distinct()
-            for f, s in zip(files, sources, strict=True)
-        ]
-    )
+    scan = scan_of(files, contents)
+    if request.tag and not request.check:
+        _warn_of_other_tags(request, scan, signal, progress)
     finding = scan.weigh(scan.positions(signal.permutation), signal.frequency)
     results = [
         _file_result(request, file, contents[file.path], round(evidence.log10_p, 3), suite)
@@ -153,17 +177,46 @@ def _results(
     return round(finding.log10_p, 3), tuple(sorted(results, key=lambda result: result.path))
 
 
-def run(request: Request, progress: Progress) -> MarkResult:
+def select(request: Request, record: str | None = None) -> tuple[Signal, Selection]:
+    """The signal to write, and the units that lack it. `record` stands in for that file."""
     _validate(request)
-    config, key = request.config, request.key
-    signal = Signal(key, UNTAGGED, config.family)
-    record = Record(request.root, key, signal.frequency)
-    left_out = [request.output] if request.output else []
-    selection = Selection(request.root, config, record, left_out, request.force)
-    progress.stage("Reading")
+    root, key = request.root, request.key
+    frequency = UNTAGGED if request.tag is None else ledger.claim(root, key, request.tag)
+    left_out = copies.remembered(root) + ([request.output] if request.output else [])
+    recorded = Record(root, key, frequency, record)
+    selection = Selection(root, request.config, recorded, left_out, request.force)
     for path in request.paths:
-        selection.add(path)
+        selection.add(path, named=request.named)
+    return Signal(key, frequency, request.config.family), selection
 
+
+def _give_way(files: Sequence[FileJob], gate: Gate, record: Record, request: Request) -> None:
+    """Keep a form that a linter has changed back, or the two hooks would take turns for ever."""
+    undone = [
+        (job, Proposal(job.original))
+        for file in files
+        for job in file.pending
+        if job.changed and not job.accepted.renames
+        if record.digest(job.accepted.text, file.language.language.scanner) in request.offered
+    ]
+    gate.admit(undone, lambda: None)
+
+
+def _save(request: Request, selection: Selection, contents: Mapping[Path, bytes]) -> None:
+    if request.tag:  # First, so that no copy exists that the ledger does not know of.
+        ledger.enter(request.root, request.key, request.tag)
+    if request.output:
+        if request.tag:
+            copies.remember(request.root, request.output)
+        saving.write_copy(selection, contents, request.output)
+    elif request.config.strength > 0:
+        saving.write_in_place(selection, contents)
+
+
+def run(request: Request, progress: Progress) -> MarkResult:
+    config, key = request.config, request.key
+    progress.stage("Reading")
+    signal, selection = select(request)
     contents = {file.path: file.text.raw for file in selection.files}
     model = ModelChoice(config, [file.text.source for file in selection.files], progress.notice)
     suite = None
@@ -178,20 +231,20 @@ def run(request: Request, progress: Progress) -> MarkResult:
 
                     rewrite(files, gate, signal, model, request, progress)
                 guide(files, gate, signal, model, config, progress)
+                if request.offered:
+                    _give_way(files, gate, selection.record, request)
                 contents |= gate.contents()
                 suite = gate.suite
-        if request.output and not request.diff:
-            saving.write_copy(selection, contents, request.output)
-        elif not request.diff and config.strength > 0:
-            saving.write_in_place(selection, contents)
+        if not request.diff:
+            _save(request, selection, contents)
 
-    log10_p, results = _results(request, selection, contents, signal, suite)
+    log10_p, results = _results(request, selection, contents, signal, suite, progress)
     return MarkResult(
         scheme=SCHEME,
         key_fingerprint=key.fingerprint,
         model=None if request.check and not request.diff else model.name,
         mode=config.mode,
-        tag=request.tag,
+        tag=request.tag and normalised(request.tag),
         test_command=suite.command if suite else None,
         log10_p=log10_p,
         files=results,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -40,6 +39,8 @@ class Selection:
     skipped: dict[Path, str] = field(default_factory=dict)
     everything: dict[Path, None] = field(default_factory=dict)
     """All files under the user's paths, in any language or none."""
+    recorded: set[Path] = field(default_factory=set)
+    """The files that hold a unit which is in the record."""
 
     def __post_init__(self) -> None:
         self._exclusions = Exclusions(self.root, self.config)
@@ -59,21 +60,29 @@ class Selection:
                 elif file == path and named:
                     self.skipped[file] = "codemark cannot mark this kind of file"
 
-    def _take(self, path: Path, language: Markable, asked: Path) -> None:
+    def add_version(self, path: Path, data: bytes) -> None:
+        """Take a file as git holds it, whatever the working tree has."""
+        if language := markable_for(path, self.config):
+            self._take(path, language, self.root, data)
+
+    def _take(self, path: Path, language: Markable, asked: Path, data: bytes | None = None) -> None:
         try:
             if reason := self._exclusions.by_name(path, asked):
                 raise ValueError(reason)
-            if not path.is_file():
+            if data is None and not path.is_file():
                 raise ValueError("it is not a regular file")
-            if os.path.getsize(path) > _LARGEST_FILE:
+            if data is None:
+                with path.open("rb") as stream:
+                    data = stream.read(_LARGEST_FILE + 1)
+            if len(data) > _LARGEST_FILE:
                 raise ValueError(f"it is larger than {_LARGEST_FILE >> 20} MB")
-            self.add_content(path, path.read_bytes(), language)
+            self._read_units(path, data, language)
         except OSError as error:
             self.skipped[path] = f"it cannot be read: {error.strerror}"
         except ValueError as error:
             self.skipped[path] = str(error)
 
-    def add_content(self, path: Path, data: bytes, language: Markable) -> None:
+    def _read_units(self, path: Path, data: bytes, language: Markable) -> None:
         """Raises ValueError with the reason why the file is skipped."""
         text = TextFile.decode(data)
         source = text.source
@@ -85,6 +94,8 @@ class Selection:
         for unit in language.units(source):
             own = unit.text(source)
             recorded = self.record.digest(own, language.language.scanner) in self.record
+            if recorded:
+                self.recorded.add(path)
             if unit.frozen != OPTED_OUT and (self.force or not recorded):
                 file.pending.append(UnitJob(file, unit, Proposal(own), unit.frozen))
         self.files.append(file)

@@ -17,7 +17,7 @@ _COSINES_PER_FFT = 4 * SIZE
 
 
 def cosines(positions: Integers, frequency: int) -> NDArray[np.float32]:
-    return _COSINES.take(phases(positions, frequency))
+    return np.asarray(_COSINES[phases(positions, frequency)], np.float32)
 
 
 def spectrum(positions: Integers) -> NDArray[np.float32]:
@@ -29,7 +29,7 @@ def spectrum(positions: Integers) -> NDArray[np.float32]:
 def heights(positions: Integers, frequencies: Sequence[int]) -> NDArray[np.float32]:
     """The spectrum at these frequencies alone."""
     if len(positions) * len(frequencies) > _COSINES_PER_FFT:
-        return spectrum(positions).take(np.array(frequencies) // 2)
+        return np.asarray(spectrum(positions)[np.array(frequencies) // 2], np.float32)
     return np.array([cosines(positions, k).sum() for k in frequencies], np.float32)
 
 

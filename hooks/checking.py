@@ -1,0 +1,79 @@
+"""Find the unmarked units in what is being committed, pushed or built."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from codemark.cli.terminal import counted, inert
+from codemark.gate.record import RECORD_FILE
+from codemark.git import changes
+from codemark.git.branches import pushed_branch
+from codemark.keys import find_key
+from codemark.languages import markable_for
+from codemark.marking import pipeline
+from codemark.marking.jobs import UnitJob
+from codemark.marking.selection import Selection
+from codemark.textfile import decode_any
+
+from .context import Project, is_committing
+
+_UNITS_SHOWN = 20
+
+
+def markable(project: Project, paths: Iterable[Path]) -> list[Path]:
+    return [p for p in paths if markable_for(p, project.config) and p.is_relative_to(project.root)]
+
+
+def request_for(project: Project, paths: list[Path], tag: str | None) -> pipeline.Request:
+    key = find_key(project.config.key_fingerprint)
+    return pipeline.Request(project.root, paths, key, project.config, tag=tag, named=False)
+
+
+def selection_of(project: Project, files: Mapping[Path, bytes], tag: str | None) -> Selection:
+    """The units of these versions of files, held against the record that is among them."""
+    record = decode_any(files.get(project.root / RECORD_FILE, b""))
+    _, selection = pipeline.select(request_for(project, [], tag), record)
+    for path, data in files.items():
+        selection.add_version(path, data)
+    return selection
+
+
+def print_units(jobs: list[UnitJob]) -> None:
+    for job in jobs[:_UNITS_SHOWN]:
+        print(inert(f"  {pipeline.shown(job.file.path)}:{job.unit.line} {job.unit.name}"))
+    if len(jobs) > _UNITS_SHOWN:
+        print(f"  and {len(jobs) - _UNITS_SHOWN:,} more")
+
+
+def _files_to_check(project: Project) -> dict[Path, bytes]:
+    """A push's last commit, a commit's staged files, or else the tracked files as they are."""
+    repository, record = project.repository, project.root / RECORD_FILE
+    if pushed_branch():
+        tip = os.environ.get("PRE_COMMIT_TO_REF") or os.environ.get("PRE_COMMIT_LOCAL_BRANCH")
+        objects = changes.blobs(repository, changes.commit_of(repository, tip or "HEAD"))
+        paths = sorted(objects.keys() - changes.ignored(repository))
+    elif is_committing():
+        paths = changes.staged(repository)
+        objects = changes.blobs(repository, only=[*paths, record])
+    else:
+        wanted = (*markable(project, changes.tracked(repository)), record)
+        return {path: path.read_bytes() for path in wanted if path.is_file()}
+    wanted = (*markable(project, paths), record)
+    return changes.contents(repository, {p: objects[p] for p in wanted if p in objects})
+
+
+def check_release(project: Project, tag: str | None) -> int:
+    files = _files_to_check(project)
+    if not markable(project, files):
+        return 0
+    unmarked = [job for file in selection_of(project, files, tag).files for job in file.pending]
+    if not unmarked:
+        return 0
+    print(f"This release branch has {counted(len(unmarked), 'function')} not marked yet:")
+    print_units(unmarked)
+    command = "codemark mark --staged" if is_committing() else "codemark mark ."
+    record = inert(pipeline.shown(project.root / RECORD_FILE))
+    print(f"Run `{command}` on that branch, and commit the result together with {record}.")
+    return 1
