@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from codemark.errors import CodemarkError
 from codemark.gate import process
+from codemark.textfile import decode_any
 
 _BIN = "Scripts" if sys.platform == "win32" else "bin"
+_JAVASCRIPT = frozenset({".js", ".mjs", ".cjs", ".jsx", ".ts", ".mts", ".cts", ".tsx"})
+_BUILDS = re.compile(r"\b(tsc|build|compile|babel|rollup|webpack|esbuild|tsup|tshy|generate)\b")
+_TYPE_CHECK_TIMEOUT = 600
 _PYTEST_FILE = re.compile(r"test_.*\.py|.*_test\.py")
 
 
@@ -48,10 +53,70 @@ def _python_command(root: Path, files: Sequence[Path], env: Mapping[str, str]) -
     )
 
 
+def _nearest(root: Path, paths: Sequence[Path], fits: Callable[[Path], object]) -> list[Path]:
+    """For each path, the closest folder of the project above it that fits."""
+    found = (
+        next((f for f in (folder, *folder.parents) if f.is_relative_to(root) and fits(f)), None)
+        for folder in dict.fromkeys(path.parent for path in paths)
+    )
+    return sorted({folder for folder in found if folder})
+
+
+def _scripts(folder: Path) -> dict[str, str]:
+    """The package's scripts, if it has a test script other than npm's placeholder."""
+    manifest = folder / "package.json"
+    try:
+        scripts = dict(json.loads(decode_any(manifest.read_bytes())).get("scripts") or {})
+    except OSError:
+        return {}
+    except (ValueError, TypeError, AttributeError):
+        raise CodemarkError(
+            f"{manifest} is not a valid manifest; correct it, or pass --test-command or --no-tests"
+        ) from None
+    test = str(scripts.get("test") or "")
+    has_tests = test and "no test specified" not in test
+    return {name: str(script) for name, script in scripts.items()} if has_tests else {}
+
+
+def _npm_commands(root: Path, marked: Sequence[Path], env: Mapping[str, str]) -> Iterator[str]:
+    """`npm test` without its hooks, which lint, audit or upload, unless `pretest` builds."""
+    for folder in _nearest(root, marked, _scripts):
+        if not shutil.which("npm", path=env.get("PATH")):
+            raise CodemarkError(
+                "the project has a test script, but npm is not on PATH; install it, "
+                "or pass --test-command or --no-tests"
+            )
+        npm = ["npm"] if folder == root else ["npm", "--prefix", folder.relative_to(root)]
+        scripts = _scripts(folder)
+        if _BUILDS.search(scripts.get("pretest", "")):
+            yield process.quoted([*npm, "run", "pretest"])
+        hooks = ["--ignore-scripts"] if scripts.keys() & {"pretest", "posttest"} else []
+        yield process.quoted([*npm, "test", *hooks])
+
+
+def _tsc_commands(root: Path, marked: Sequence[Path], env: Mapping[str, str]) -> Iterator[str]:
+    """The project's own compiler, for each configuration that it accepts as the code stands."""
+    for folder in _nearest(root, marked, lambda folder: (folder / "tsconfig.json").is_file()):
+        installed = (above / "node_modules/.bin/tsc" for above in (folder, *folder.parents))
+        if tsc := next((path for path in installed if path.exists()), None):
+            program = tsc.relative_to(root) if tsc.is_relative_to(root) else tsc
+            # With either of these two, tsc would write its build state into the working tree.
+            stateless = ["--incremental", "false", "--composite", "false"]
+            command = process.quoted(
+                [program, "--noEmit", *stateless, "-p", folder.relative_to(root)]
+            )
+            if process.run(command, root, env, _TYPE_CHECK_TIMEOUT).status == 0:
+                yield command
+
+
 def detect_test_command(
     root: Path, files: Sequence[Path], marked: Sequence[Path], environment: Mapping[str, str]
 ) -> str | None:
     """The command that tests the `marked` files, given all of the project's `files`."""
+    commands: list[str | None] = []
     if any(path.suffix.lower() in (".py", ".pyw") for path in marked):
-        return _python_command(root, files, environment)
-    return None
+        commands.append(_python_command(root, files, environment))
+    scripts = [path for path in marked if path.suffix.lower() in _JAVASCRIPT]
+    commands += _tsc_commands(root, scripts, environment)
+    commands += _npm_commands(root, scripts, environment)
+    return " && ".join(filter(None, commands)) or None

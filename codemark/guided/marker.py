@@ -14,6 +14,8 @@ from codemark.models.ranker import Ranker
 from codemark.signal.space import Signal
 
 _NEW_VARIABLE_COST = 5.0
+ONE_OF_MANY = "a module among others"
+"""A habit. Such a file shares its project's evidence, so no name is made wordier for its sake."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class GuidedMarker:
         costs |= {"names": 0.0, "new-variable": _NEW_VARIABLE_COST}
         enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
         self._enabled = enabled - set(config.disable)
+        self._may_insist = ONE_OF_MANY not in style.habits
         self._forms = FormMarker(language, signal, style, self._enabled)
         self._names = NameMarker(language, signal, style, ranker, config.strength)
         self._insistent = NameMarker(language, signal, style, ranker, config.strength, insist=True)
@@ -58,6 +61,7 @@ class GuidedMarker:
         """
         if "names" not in self._enabled:
             return proposal
+        insist = insist and self._may_insist
         names = self._insistent if insist else self._names
         text, renames = names.mark(proposal.text) if insist else (proposal.text, [])
         if "new-variable" in self._enabled:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from codemark.carriers.reader import read_carriers
 from codemark.carriers.sites import Edit, Style, apply_edits
+from codemark.carriers.table import Channel
 from codemark.guided.alignment import realigned
 from codemark.languages.layout import columns, line_end, line_start, long_lines
 from codemark.languages.protocol import Markable
@@ -128,6 +130,12 @@ class NameMarker:
             renames += more
         return text, renames
 
+    def _evidence(self, text: bytes) -> float:
+        """The sum of φ over the names and forms that the verifier will read."""
+        carriers = read_carriers(text, self._language.language).distinct()
+        carriers = carriers.take(carriers.channel <= Channel.FORMS)
+        return float(self._signal.phi(carriers.digest, carriers.variant).sum())
+
     def add_variable(self, text: bytes) -> bytes:
         """Give an unnamed value a variable, if a good name for it carries the mark."""
         limit = self._style.line_length
@@ -146,5 +154,10 @@ class NameMarker:
                     for name in names:
                         result = apply_edits(named, variable.renamed(name))
                         if long_lines(result, limit) <= long_lines(text, limit):
-                            return result
+                            # Moving a value changes the contexts that it was part of.
+                            if (
+                                self._evidence(result)
+                                > self._evidence(text) + _WORTH_A_VARIABLE / 2
+                            ):
+                                return result
         return text

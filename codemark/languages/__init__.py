@@ -12,6 +12,7 @@ from codemark.languages.protocol import Language, Markable
 # Packages are imported on first use, so that verifying one file loads one grammar.
 _SUFFIXES = {
     "python": ".py .pyw",
+    "javascript": ".js .mjs .cjs .jsx .ts .mts .cts .tsx",
     "java": ".java",
     "c": ".c .h",
     "prose": ".md .markdown .rst .txt",

@@ -33,6 +33,11 @@ def rest_of_line(source: bytes, offset: int) -> bytes:
     return source[offset : line_end(source, offset)].strip()
 
 
+def line_above(source: bytes, offset: int) -> bytes:
+    start = line_start(source, offset)
+    return rest_of_line(source, line_start(source, start - 1)) if start else b""
+
+
 def adjacent(first: Node, second: Node) -> bool:
     """Whether no blank line or comment line lies between two statements."""
     return second.start_point.row - first.end_point.row <= 1

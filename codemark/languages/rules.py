@@ -24,7 +24,7 @@ class Form(NamedTuple):
 
 @dataclass(frozen=True)
 class Rule:
-    """A rule is shown each statement of its `statements` types, or each of its `tokens`."""
+    """A rule is shown each node of its `statements` or `expressions` types, or its `tokens`."""
 
     name: str
     cost: float
@@ -32,6 +32,7 @@ class Rule:
     find: Callable[..., Form | None]
     statements: tuple[str, ...] = ()
     tokens: tuple[bytes, ...] = ()
+    expressions: tuple[str, ...] = ()
 
     def site(self, form: Form, node: Node) -> Site:
         return Site(self.name, form.context, int(form.variant), node, form.flip)
@@ -61,9 +62,19 @@ class Spot(Generic[F]):
         return self.block[self.index + 1 :]
 
 
-def by_statement(rules: Sequence[Rule]) -> dict[str, list[Rule]]:
+def _by_kind(
+    rules: Sequence[Rule], kinds: Callable[[Rule], Sequence[str]]
+) -> dict[str, list[Rule]]:
     table = defaultdict(list)
     for rule in rules:
-        for kind in rule.statements:
+        for kind in kinds(rule):
             table[kind].append(rule)
     return dict(table)
+
+
+def by_statement(rules: Sequence[Rule]) -> dict[str, list[Rule]]:
+    return _by_kind(rules, lambda rule: rule.statements)
+
+
+def by_expression(rules: Sequence[Rule]) -> dict[str, list[Rule]]:
+    return _by_kind(rules, lambda rule: rule.expressions)

@@ -6,6 +6,9 @@ from collections.abc import Container, Iterator
 
 from tree_sitter import Node
 
+MALFORMED = (LookupError, StopIteration, ValueError, RecursionError)
+"""How a rule fails on a tree that error recovery has left incomplete."""
+
 
 def parts(node: Node) -> list[Node]:
     """The named children, without comments."""

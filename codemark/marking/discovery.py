@@ -31,11 +31,14 @@ _FILES = {
         r"test_.*|.*_tests?\.\w+|conftest\.py|.*\.(test|spec)\.\w+|test\.[cm]?[jt]s|.*Tests?\.java"
     ),
     "generated": re.compile(r".*_pb2(_grpc)?\.py|.*[._](generated|gen)\.\w+|_version\.py"),
+    "a minified bundle": re.compile(r".*[.-](min|bundle|chunk)\.[cm]?js"),
+    "a declaration file": re.compile(r".*\.d\.(\w+\.)?[cm]?ts"),
 }
 _GENERATED = re.compile(
     rb"(?im)^\s*(#|//|/?\*|\"\"\").*(@generated|do not (edit|modify)|auto-?generated"
     rb"|automatically generated|(code|file) (is |was )?generated)|^(#|//) generated (by|from)"
 )
+_COMPILED = re.compile(rb"(?m)^//# sourceMappingURL=|^/\*{6}/ |^\s*function __webpack_require__\(")
 _IMPORTS_A_TEST_RUNNER = re.compile(rb"(?m)^(from|import) (unittest|pytest|django\.test)\b")
 _Ignores = list[tuple[Path, GitIgnoreSpec]]
 
@@ -92,6 +95,15 @@ def files_under(path: Path, root: Path, left_out: Sequence[Path] = ()) -> list[P
     return list(_walk(path, ignores, left_out))
 
 
+def _is_minified(source: bytes) -> bool:
+    """Whether long lines of statements, not of data, make up half of the text."""
+    long = (line for line in source.split(b"\n") if len(line) > 250)
+    packed = (line for line in long if len(re.findall(rb"[;{}][a-z}]", line)) > 4)
+    return 2 * sum(
+        len(line) for line in packed if len(re.findall(rb"[;{}][a-z}]", line)) > 4
+    ) > len(source)
+
+
 class Exclusions:
     def __init__(self, root: Path, config: Config) -> None:
         self._root = root
@@ -108,8 +120,8 @@ class Exclusions:
         if self._include.match_file(relative.as_posix()):
             return None
         folders = path.relative_to(asked).parts[:-1]
-        for reason, names in _FOLDERS.items():
-            if names.intersection(folders) or (
+        for reason in _FOLDERS | _FILES:
+            if _FOLDERS.get(reason, set()).intersection(folders) or (
                 reason in _FILES and _FILES[reason].fullmatch(path.name)
             ):
                 return reason
@@ -124,6 +136,11 @@ class Exclusions:
             return None
         if _GENERATED.search(b"\n".join(source[:2000].split(b"\n")[:12])):
             return "generated"
+        if path.suffix.lower() in (".js", ".mjs", ".cjs"):
+            if _is_minified(source):
+                return "a minified bundle"
+            if _COMPILED.search(source):
+                return "generated"
         return (
             "a test"
             if path.stem in ("test", "tests") and _IMPORTS_A_TEST_RUNNER.search(source)

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Iterable
 
 from codemark.naming import lexicon
+from codemark.naming.parameters import by_type
 from codemark.naming.roles import by_role, wordier
 from codemark.naming.spellings import Proposal, rephrasings, respellings
 from codemark.naming.variables import Variable
@@ -37,6 +38,7 @@ def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
         *respellings(variable, words),
         *rephrasings(variable, words),
         *by_role(variable, words),
+        *by_type(variable, words, wordy=wordy),
         *(wordier(variable, words) if wordy else ()),
     ]
     # A phrase that the code suggests can be spelled out further: `arg_idx`, `argument_idx`.

@@ -18,7 +18,7 @@ _NOT_NOUNS = lexicon.ADJECTIVES | {*lexicon.MODIFIERS, "next", "current", "left"
 _SUM_NAMES = frozenset("sum total sm tot acc accum summ".split())
 
 
-def _role(name: str, cost: float = 0.0) -> Iterator[Proposal]:
+def role_names(name: str, cost: float = 0.0) -> Iterator[Proposal]:
     """The first names of a role are the most usual."""
     return ((words, cost + 0.15 * min(rank, 5)) for rank, words in enumerate(lexicon.ROLES[name]))
 
@@ -60,7 +60,7 @@ def _what_it_is(origin: Origin) -> Iterator[Proposal]:
         for participle in lexicon.PARTICIPLES.get(callee, []):
             yield participle, 0.6
         if callee in ("len", "length") and owner and (len(owner[0]) < 3 or owner[-1].isdigit()):
-            yield from _role("length", 0.8)
+            yield from role_names("length", 0.8)
         elif callee in ("len", "length") and _is_phrase(owner) and len(owner) <= 2:
             if member := one_of(owner):
                 yield (*member, "count"), 0.1
@@ -75,13 +75,13 @@ def _what_it_is(origin: Origin) -> Iterator[Proposal]:
             if len(member) > 1:
                 yield member[-1:], 0.3
         if kind == "item":
-            yield from _role("item", 1.0 if _qualifier(member) else 0.2)
+            yield from role_names("item", 1.0 if _qualifier(member) else 0.2)
     elif kind == "list":
-        yield from _role("members", 0.8)
+        yield from role_names("members", 0.8)
     elif kind in ("index", "key", "value"):
-        yield from _role(kind)
+        yield from role_names(kind)
     elif kind in ("formula", "text") and words:
-        yield from _role(words[0])
+        yield from role_names(words[0])
 
 
 def _more_specific(origin: Origin, words: Words, changed: bool) -> Iterator[Proposal]:
@@ -151,9 +151,9 @@ def _from_origins(variable: Variable, words: Words) -> Iterator[Proposal]:
         if origin.kind == "formula" and words in lexicon.ROLES.get("".join(origin.words), []):
             found += _what_it_is(origin)
         if origin.kind == "error" and "".join(words) in _ERROR_NAMES:
-            found += _role("error")
+            found += role_names("error")
         if origin.kind == "call" and origin.words == ("open",) and "".join(words) in _FILE_NAMES:
-            found += _role("file")
+            found += role_names("file")
         costs = dict(sorted(found, key=lambda proposal: -proposal[1]))
         agreed = costs if agreed is None else {w: c for w, c in agreed.items() if w in costs}
     yield from (agreed or {}).items()
@@ -162,10 +162,10 @@ def _from_origins(variable: Variable, words: Words) -> Iterator[Proposal]:
 def result_names(function: Words, origin_kinds: set[str]) -> Iterator[Proposal]:
     """Names for what a function is about to return."""
     if "flag" in origin_kinds:
-        yield from _role("flag-result")
+        yield from role_names("flag-result")
         yield ("answer",), 0.7
     else:
-        yield from _role("collection" if origin_kinds == {"list"} else "result")
+        yield from role_names("collection" if origin_kinds == {"list"} else "result")
     if noun := product_of(function):
         yield noun, 0.3
     if len(function) == 2 and function[0] == "count" and (member := one_of(function[1:])):
@@ -191,26 +191,26 @@ def _from_uses(variable: Variable, words: Words) -> Iterator[Proposal]:
     if kinds == {"number"}:
         if "counter" in uses and not uses & {"sum", "product", "indexed", "decreases"}:
             if vague or name in _COUNTER_NAMES:
-                yield from _role("counter")
+                yield from role_names("counter")
                 yield ("running", "count"), 0.8
         elif "sum" in uses and "product" not in uses and (vague or name in _SUM_NAMES):
-            yield from _role("sum")
+            yield from role_names("sum")
         elif "product" in uses and not uses & {"sum", "counter"} and (vague or name == "prod"):
-            yield from _role("product")
+            yield from role_names("product")
     for role in ("maximum", "minimum"):
         if role in uses and (vague or name in (role, role[:3])):
-            yield from _role(role)
+            yield from role_names(role)
     if "swap" in uses and name in ("t", "temp", "tmp"):
-        yield from _role("swap")
+        yield from role_names("swap")
     if "table" in uses and name in ("dp", "t", "table", "tab", "memo"):
-        yield from _role("table")
+        yield from role_names("table")
     if "message" in uses and words in lexicon.ROLES["message"]:
-        yield from _role("message")
+        yield from role_names("message")
     if "pattern" in uses and (vague or meaning(words) in ("pattern", "patterns", "regex")):
-        yield from _role("pattern")
+        yield from role_names("pattern")
     if kinds == {"list"}:
         if "pieces" in uses and (vague or words in lexicon.ROLES["pieces"]):
-            yield from _role("pieces", 0.2)
+            yield from role_names("pieces", 0.2)
         members = set(variable.members)
         if vague and len(members) == 1 and _qualifier(member := members.pop()):
             yield many(member), 0.2
@@ -239,7 +239,7 @@ def wordier(variable: Variable, words: Words) -> Iterator[Proposal]:
     echoes_function = meaning(words) == meaning(variable.function)
     if "returned" in variable.uses and (vague or echoes_function or "result" in words):
         yield from result_names(variable.function, kinds)
-        yield from _role("wordy-result", 1.2)
+        yield from role_names("wordy-result", 1.2)
         for kind in kinds & {"list", "dict", "set"} if len(kinds) == 1 else ():
             yield from (((noun, kind), 1.0) for noun in ("result", "output", "final"))
     elif "returned" in variable.uses and len(words) <= 2 and _is_phrase(words):

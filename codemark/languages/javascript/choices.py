@@ -1,0 +1,54 @@
+"""What the rules that turn `if` into `?:` and back have in common."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from tree_sitter import Node
+
+from codemark.languages.javascript.functions import JsFunction
+from codemark.languages.javascript.syntax import CASTS, bare
+from codemark.languages.javascript.writing import LOOSER_THAN_A_CONDITION, Writer
+from codemark.languages.trees import child
+
+_WIDEST = 58
+_UNFIT = frozenset({b"?", b"=>", b"function", b"class", b"{", b"yield", b"="})
+
+
+class Choice(NamedTuple):
+    condition: Node
+    first: Node
+    second: Node
+
+    @classmethod
+    def of(cls, value: Node | None) -> Choice | None:
+        node = bare(value) if value else None
+        if node is None or node.type != "ternary_expression":
+            return None
+        return cls(*(child(node, field) for field in ("condition", "consequence", "alternative")))
+
+    def reads_well_both_ways(self, function: JsFunction) -> bool:
+        document = function.document
+        if sum(map(document.width, self)) > _WIDEST:
+            return False
+        if {bare(self.first).type, bare(self.second).type} <= {"true", "false"}:
+            return False
+        return not any(
+            bare(node).type in LOOSER_THAN_A_CONDITION
+            or bare(node).type.startswith("jsx")
+            or _UNFIT.intersection(document.words(*node.byte_range))
+            for node in self
+        )
+
+    def expression(self, writer: Writer) -> bytes:
+        return b"%s ? %s : %s" % tuple(map(writer.unwrapped, self))
+
+    def context(self, function: JsFunction, label: str) -> int:
+        return function.place(label, *self)
+
+    def is_cast(self, statement: Node) -> bool:
+        """Whether the whole `?:` has a cast, which two statements could not share."""
+        node = self.condition.parent
+        while node is not None and node != statement and node.type not in CASTS:
+            node = None if node.type == "type_assertion" else node.parent
+        return node != statement

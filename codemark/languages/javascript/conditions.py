@@ -1,0 +1,56 @@
+"""Negating a condition. `a < b` never becomes `a >= b`: both are false for NaN."""
+
+from __future__ import annotations
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Edit, replace
+from codemark.languages.javascript.syntax import bare, holder, operator
+from codemark.languages.trees import child
+
+_OPPOSITE = {"===": b"!==", "!==": b"===", "==": b"!=", "!=": b"=="}
+SIMPLE = frozenset({"identifier", "member_expression", "subscript_expression", "call_expression"})
+_TESTERS = (
+    "if_statement",
+    "while_statement",
+    "do_statement",
+    "for_statement",
+    "ternary_expression",
+)
+
+
+def negated_operand(node: Node) -> Node | None:
+    """`x` in `!x`."""
+    node = bare(node)
+    is_negation = node.type == "unary_expression" and operator(node) == "!"
+    return child(node, "argument") if is_negation else None
+
+
+def is_negative(condition: Node) -> bool | None:
+    """Which way round a condition is written. None if the other way would read badly."""
+    node = bare(condition)
+    if node.type == "binary_expression":
+        return operator(node).startswith("!") if operator(node) in _OPPOSITE else None
+    if inner := negated_operand(node):
+        return True if bare(inner).type in SIMPLE else None
+    return False if node.type in SIMPLE else None
+
+
+def negation(condition: Node) -> Edit:
+    """The edit that negates a condition for which `is_negative` has an answer."""
+    node = bare(condition)
+    if node.type == "binary_expression":
+        return replace(child(node, "operator"), _OPPOSITE[operator(node)])
+    if inner := negated_operand(node):
+        return Edit(node.start_byte, inner.start_byte, b"")
+    return Edit(node.start_byte, node.start_byte, b"!")
+
+
+def is_tested(node: Node) -> bool:
+    """Whether only the truth of the expression matters."""
+    parent, whole = holder(node)
+    while parent.type == "binary_expression" and operator(parent) in ("&&", "||"):
+        parent, whole = holder(parent)
+    if parent.type in _TESTERS:
+        return parent.child_by_field_name("condition") == whole
+    return negated_operand(parent) is not None

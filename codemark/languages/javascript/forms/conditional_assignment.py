@@ -1,0 +1,66 @@
+"""`if (c) x = a; else x = b;` ↔ `x = c ? a : b;`, for a local variable."""
+
+from __future__ import annotations
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.javascript.choices import Choice
+from codemark.languages.javascript.functions import Branch, Spot
+from codemark.languages.javascript.syntax import (
+    assignment,
+)
+from codemark.languages.javascript.values import (
+    known_local,
+)
+from codemark.languages.javascript.writing import (
+    Writer,
+)
+from codemark.languages.rules import Form, Rule
+
+
+def _choice(spot: Spot) -> tuple[Node, Choice] | None:
+    branch: Branch | None = spot.branch
+    if branch is None:
+        sides = assignment(spot.node)
+        choice = Choice.of(sides[1]) if sides else None
+        return (sides[0], choice) if sides and choice else None
+    if len(branch.body) != 1 or len(branch.orelse) != 1:
+        return None
+    first, second = assignment(branch.body[0]), assignment(branch.orelse[0])
+    if not first or not second or first[0].text != second[0].text:
+        return None
+    return first[0], Choice(branch.condition, first[1], second[1])
+
+
+def find(spot: Spot) -> Form | None:
+    function, node = spot.function, spot.node
+    if not (found := _choice(spot)):
+        return None
+    name, choice = found
+    if not known_local(function, name) or not choice.reads_well_both_ways(function):
+        return None
+
+    if name.text in (choice.first.text, choice.second.text):
+        return None
+
+    def flip(style: Style) -> list[Edit]:
+        writer = Writer(function, node, style)
+        target = writer.text(name) + b" = "
+        if function.typed and b"[]" in (node.text or b""):
+            raise Unsafe  # Only a bare `[]` starts an array whose type evolves.
+        if spot.branch:
+            return writer.replace(node, node, target + choice.expression(writer) + writer.end)
+        if choice.is_cast(node):
+            raise Unsafe
+        condition, first, second = map(writer.unwrapped, choice)
+        text = writer.head(condition) + writer.block(target + first + writer.end)
+        text += writer.otherwise(text) + writer.block(target + second + writer.end)
+        return writer.replace(node, node, text)
+
+    return Form(choice.context(function, "assign"), spot.branch is None, flip)
+
+
+RULE = Rule(
+    "conditional-assignment", 3.0, find, statements=("if_statement", "expression_statement")
+)

@@ -1,0 +1,73 @@
+"""What can go wrong with any edit: a line joins its neighbour, or a comment loses its subject."""
+
+from __future__ import annotations
+
+import re
+
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.javascript import habits
+from codemark.languages.javascript.functions import JsFunction
+from codemark.languages.layout import line_end, line_start
+from codemark.languages.rules import Form
+
+_CONTINUES = b"([`+-/*<"
+_DIRECTIVE = re.compile(
+    rb"(?://|/\*)\s*(?:@ts-|eslint-disable|(?:prettier|biome|deno-lint)-ignore|\$Flow|tslint:"
+    rb"|(?:istanbul|c8|v8) ignore|oxlint-|jshint )"
+)
+_WORD_BYTE = re.compile(rb"[\w$\x80-\xff]")
+
+
+def _joins_a_neighbour(function: JsFunction, edit: Edit) -> bool:
+    """Without semicolons, a line that starts with a bracket continues the line above."""
+    document = function.document
+    source, words, starts = document.source, document.tokens.text, document.tokens.starts
+    first, after = document.token_range(edit.start, edit.end)
+    new = edit.text.strip() or source[edit.end : edit.end + 1]
+    if after < len(words) and b"\n" in source[edit.end : starts[after]] and new[-1:] != b";":
+        if words[after][:1] in _CONTINUES + b";":
+            return True
+    if new[:1] in _CONTINUES and new[:2] not in (b"++", b"--") and first:
+        starts_line = not source[line_start(source, edit.start) : edit.start].strip()
+        return starts_line and words[first - 1][-1:] not in b";{([,=?:&|"
+    return False
+
+
+def _fuses(source: bytes, edit: Edit) -> bool:
+    """`return!x` must not become `returnx`, nor `a-b*-1` become `a--1*b`."""
+    new = edit.text or source[edit.end : edit.end + 1]
+    seams = [(source[edit.start - 1 : edit.start], new[:1])]
+    seams += [(edit.text[-1:], source[edit.end : edit.end + 1])] if edit.text else []
+    return any(
+        (_WORD_BYTE.match(left) and _WORD_BYTE.match(right)) or (left == right and left in b"+-/")
+        for left, right in seams
+    )
+
+
+def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
+    source = function.document.source
+    start, end = min(edit.start for edit in edits), max(edit.end for edit in edits)
+    above = line_start(source, max(line_start(source, start) - 1, 0))
+    if _DIRECTIVE.search(source, above, line_end(source, end)):
+        raise Unsafe
+    written = b"".join(edit.text for edit in edits)
+    for edit in edits:
+        if _joins_a_neighbour(function, edit) or _fuses(source, edit):
+            raise Unsafe
+        if source[line_start(source, edit.start) : edit.start].rstrip(b" (").endswith(b"*/"):
+            raise Unsafe  # A cast or a pragma belongs to what follows it.
+    for comment in function.scopes.comments:
+        if any(edit.start <= comment.start_byte < edit.end for edit in edits):
+            if (comment.text or b"").partition(b"\n")[0] not in written:
+                raise Unsafe
+    return edits
+
+
+def checked(function: JsFunction, rule: str, form: Form, style: Style) -> list[Edit]:
+    """A form's flip, unless it is hazardous here or against the project's habits."""
+    if habits.shunned(rule, not form.variant) in style.habits:
+        raise Unsafe
+    if habits.REBOUND_GLOBALS in style.habits:
+        if b"Math" in function.document.words(function.start, function.end):
+            raise Unsafe
+    return refuse_hazards(function, form.flip(style))

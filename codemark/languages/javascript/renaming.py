@@ -1,0 +1,91 @@
+"""The variables of a unit that can be renamed, with every place where each is written."""
+
+from __future__ import annotations
+
+import re
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Binding, Style
+from codemark.languages.javascript import habits, jsdoc
+from codemark.languages.javascript.bindings import binding_of
+from codemark.languages.javascript.functions import JsFunction
+from codemark.languages.javascript.reader import functions_of
+from codemark.languages.javascript.scopes import Local, Scope
+from codemark.languages.javascript.syntax import function_name
+from codemark.languages.javascript.units import Parsed
+from codemark.languages.javascript.usage import describe
+from codemark.languages.trees import child, spelling
+from codemark.naming.variables import Occurrence, Variable, is_mentioned
+from codemark.naming.words import split
+
+_MARKED_UP = re.compile(r"(?:[`\[]|@\w+ +(?:\{.*\} *)?|typeof )([A-Za-z_$][\w$]*)")
+_JSX_FACTORIES = (b"h", b"m", b"jsx", b"dom", b"createElement")
+
+
+def _contains(outer: Node, inner: Node) -> bool:
+    return outer.start_byte <= inner.start_byte and inner.end_byte <= outer.end_byte
+
+
+def _around(scope: Scope | None) -> set[bytes]:
+    names: set[bytes] = set()
+    while scope is not None:
+        names.update(scope.variables)
+        scope = scope.parent
+    return names
+
+
+def _must_stay(function: JsFunction, local: Local, style: Style) -> bool:
+    if local.name in _JSX_FACTORIES and any(k[:3] == "jsx" for _, k, _ in function.scopes.visited):
+        return True
+    if local.kind != "parameter":
+        return False
+    name = function_name(local.scope.node)
+    return style.kept_parameters is None or name in style.kept_parameters
+
+
+def _variable(
+    function: JsFunction, local: Local, binding: Binding, style: Style
+) -> Variable | None:
+    scopes, home, name = function.scopes, local.scope.node, binding.name
+    places = [Occurrence(*node.byte_range) for node in local.occurrences]
+    comments = [spelling(c) for c in scopes.comments if _contains(home, c)]
+    headers = jsdoc.comments_of(function.node) if function.node else []
+    if local.kind == "parameter":
+        places += [Occurrence(*span) for c in headers for span in jsdoc.mentions(c, local.name)]
+    own = [local.name] if local.kind == "parameter" else []
+    docs = "\n".join(jsdoc.masked(c, own).decode() for c in headers)
+    prose = re.sub(r"(?m)^\s*(?:/?\*+|//+)|@\w+(?: +\{.*\})?", "", docs)
+    if is_mentioned(name, "\n".join(comments), prose):
+        return None
+
+    inside = {n.text or b"" for n in scopes.names_in(home)} | _around(local.scope)
+    related = {
+        other.name.decode()
+        for other in scopes.locals
+        if _contains(home, other.scope.node) or _contains(other.scope.node, home)
+    }
+    # `{ total: total }` would want to be shorthand, and a tag must not come to mean this one.
+    keys = {
+        spelling(child(p, "key")) for n in local.occurrences if (p := n.parent) and p.type == "pair"
+    }
+    taken = (
+        {word.decode() for word in inside | scopes.doubtful} | keys | {*_MARKED_UP.findall(docs)}
+    )
+    variable = Variable(binding, places, style.reserved | taken, frozenset(related - {name}))
+    variable.function = split(function_name(function.node)) if function.node else ()
+    variable.camel = habits.SNAKE_CASE not in style.habits
+    describe(variable, local)
+    return variable
+
+
+def variables(parsed: Parsed, style: Style) -> list[Variable]:
+    found = []
+    for piece in () if parsed.document.root.has_error else parsed.pieces:
+        functions = functions_of(parsed, piece)
+        for local in () if piece.scopes.opaque else piece.scopes.locals:
+            function = functions.get(local.scope.function)
+            if function and (binding := binding_of(function, local)):
+                if not _must_stay(function, local, style):
+                    found.append(_variable(function, local, binding, style))
+    return [variable for variable in found if variable]

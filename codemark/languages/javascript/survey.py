@@ -1,0 +1,185 @@
+"""What marking must know about a JavaScript project as a whole, and about each file's manner."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from codemark.carriers.sites import Style, Unit
+from codemark.guided.marker import ONE_OF_MANY
+from codemark.languages.javascript import exposure, habits
+from codemark.languages.javascript.lexer import GLOBALS, KEYWORDS
+from codemark.languages.javascript.reader import read_units
+from codemark.languages.javascript.syntax import CLASSES, FUNCTIONS, dialect_of, parse_tree
+from codemark.languages.javascript.units import parse, unit_nodes
+from codemark.languages.layout import columns
+from codemark.languages.trees import descendants, spelling
+from codemark.textfile import decode_any
+
+_RESERVED = frozenset(word.decode() for word in KEYWORDS | GLOBALS) | frozenset(
+    """if else return continue const let var enum implements interface package private protected
+    public static eval of get set as any type char final int long short byte float double boolean
+    native goto abstract volatile transient synchronized throws global globalThis window document
+    self process module exports require event location history screen top parent""".split()
+)
+_SETTINGS = (".prettierrc*", "prettier.config.*", "biome.json*", ".editorconfig", "package.json")
+_LINTERS = (".eslintrc*", "eslint.config.*", "biome.json*", ".oxlintrc*", "tslint.json")
+# Variants that some popular lint rule forbids.
+_OFTEN_FORBIDDEN = (
+    ("else-after-exit", True),
+    ("else-if-after-exit", True),
+    ("compound-assignment", True),
+    ("guard-clause", True),
+    ("arrow-body", True),
+    ("arrow-body", False),
+)
+_RELATIVE_IMPORT = re.compile(rb"""(?:require\(|from )['"](\.[^'"\n]*?)(?:\.[cm]?[jt]sx?)?['"]""")
+_LARGEST = 1 << 20
+_NOT_OWN = {"dist", "build", "vendor", "third_party", "coverage"}
+
+
+def _read(path: Path) -> bytes:
+    with contextlib.suppress(OSError):
+        if path.is_file() and path.stat().st_size <= _LARGEST:
+            return decode_any(path.read_bytes()).encode("utf-8", "replace")
+    return b""
+
+
+def _settings(root: Path, patterns: Sequence[str]) -> list[Path]:
+    return [path for pattern in patterns for path in sorted(root.glob(pattern))]
+
+
+def _manner(source: bytes) -> set[str]:
+    def count(pattern: bytes) -> int:
+        return len(re.findall(pattern, source, re.MULTILINE))
+
+    simple = rb"^[ \t]*+(?:return|const|let|var|throw)\b.*"
+    usual = {
+        habits.NO_SEMICOLONS: count(simple + rb"[\w)\]'\"`]$") > count(simple + b";$"),
+        habits.NO_BRACES: count(rb"^[ \t]*+if ?\(.*\) (?:return|throw|continue)\b")
+        > count(rb"^[ \t]*+if ?\(.*\) ?\{\n.*\n[ \t]*\}$"),
+        habits.BRACE_BELOW: count(rb"\)\n[ \t]*+\{$") > count(rb"\) ?\{$"),
+        habits.ELSE_BELOW: count(rb"\}\n[ \t]*+else\b") > count(rb"\} ?else\b"),
+        habits.TIGHT_IF: count(rb"\b(?:if|for)\(") > count(rb"\b(?:if|for) \("),
+        habits.ONLY_VAR: count(rb"\bvar ") and not count(rb"(?:^|[;({])[ \t]*+(?:let|const) "),
+        habits.SNAKE_CASE: count(rb"\b(?:let|const|var) [a-z]+_[a-z]")
+        > count(rb"\b(?:let|const|var) [a-z]+[A-Z]"),
+        habits.TYPE_CHECKED: b"@ts-check" in source,
+    }
+    opened = re.findall(rb"(?m)^([ \t]*+)\S.*\{\n+\1([ \t]++)[^\s*]", source)
+    steps = Counter(step for _, step in opened).most_common(1)
+    return {habit for habit, holds in usual.items() if holds} | {
+        habits.INDENT + step.decode() for step, _ in steps
+    }
+
+
+def _outer_names(source: bytes, dialect: str) -> tuple[set[str], set[str]]:
+    """The names used outside all units, and the functions that have overloads."""
+    root = parse_tree(source, dialect)
+    names, overloaded = set(), set()
+    inside = {
+        node
+        for unit in unit_nodes(root)
+        for node in descendants(unit, FUNCTIONS)
+        if node.type in FUNCTIONS
+    }
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        own = node.child_by_field_name("name")
+        if node.type in ("function_signature", "method_signature") and own:
+            if node.parent is not None and node.parent.type not in (
+                "interface_body",
+                "object_type",
+            ):
+                overloaded.add(spelling(own))
+        elif node in inside or node.type in CLASSES:
+            names.update([spelling(own)] if own and node.type != "method_definition" else [])
+        elif node.type in ("identifier", "shorthand_property_identifier_pattern"):
+            names.add(spelling(node))
+        if node not in inside and not node.type.endswith(("signature", "_type", "annotation")):
+            pending += node.named_children
+    return names, overloaded
+
+
+class JavaScriptSurvey:
+    def __init__(self, root: Path, files: Sequence[Path]) -> None:
+        own = [p for p in files if not _NOT_OWN.intersection(p.relative_to(root).parts[:-1])]
+        self._sources = {path: _read(path) for path in own if ".min." not in path.name}
+        self._injects = any(map(exposure.injects_by_name, self._sources.values()))
+        self._shown_elsewhere = {
+            name
+            for source in self._sources.values()
+            for name in exposure.shown_names(source) & exposure.imported_names(source)
+        }
+        self._imported = {
+            Path(os.path.normpath(path.parent / os.fsdecode(name)))
+            for path, source in self._sources.items()
+            if re.search(rb"\bexports?\b", source)
+            for name in _RELATIVE_IMPORT.findall(source)
+        }
+        self._exposed: dict[Path, set[bytes] | None] = {}
+        found = _settings(root, (*_SETTINGS, *_LINTERS))
+        settings = b"\n".join(map(_read, found))
+        stated = re.search(rb"(?:printWidth|lineWidth)\W+(\d+)", settings) or re.search(
+            rb"(?:max_line_length\W+|max-len\W+(?:error|warn|[12])\W+(?:code\W+)?)(\d+)", settings
+        )
+        formatted = b'"prettier"' in settings or any("prettier" in path.name for path in found)
+        self._line_length = int(stated[1]) if stated else 80 if formatted else None
+        self._linted = bool(_settings(root, _LINTERS)) or bool(
+            re.search(rb'"(?:eslintConfig|xo|standard)"\s*:', settings)
+        )
+        compiler = b"".join(map(_read, _settings(root, ("[tj]sconfig.json",))))
+        self._checked = re.search(rb'"checkJs"\s*:\s*true', compiler) is not None
+
+    @functools.cached_property
+    def _habits(self) -> set[str]:
+        unseen = set(_OFTEN_FORBIDDEN if self._linted else ())
+        for path, source in list(self._sources.items())[:100]:
+            for reading in read_units(parse(source, dialect_of(path.suffix))) if unseen else ():
+                unseen -= {(site.rule, bool(site.variant)) for site in reading.sites}
+        shunned = {habits.shunned(*variant) for variant in unseen}
+        return shunned | ({habits.TYPE_CHECKED} if self._checked else set())
+
+    def style(self, path: Path, source: bytes) -> Style:
+        found = self._habits | _manner(source)
+        if re.search(
+            rb"\b(?:let|const|var|class|function|import|as) +Math\b|[(,] *Math *[,)] *[{=]", source
+        ):
+            found.add(habits.REBOUND_GLOBALS)
+        if _RELATIVE_IMPORT.search(source) or path.with_suffix("") in self._imported:
+            found.add(ONE_OF_MANY)
+        names, overloaded = _outer_names(source, dialect_of(path.suffix))
+        kept = None if self._injects else frozenset(overloaded)
+        self._exposed[path] = (
+            None
+            if exposure.reads_any_source(source)
+            else exposure.defined_among(
+                source, exposure.shown_names(source) | self._shown_elsewhere
+            )
+        )
+        return Style(self._limit(source), frozenset(found), _RESERVED | names, kept)
+
+    def _limit(self, source: bytes) -> int:
+        if self._line_length:
+            return self._line_length
+        code = (line for line in source.split(b"\n") if not line.lstrip().startswith((b"*", b"//")))
+        widths = sorted(map(columns, code)) or [0]
+        usual = widths[len(widths) * 99 // 100]
+        return 80 if len(widths) > 100 and usual <= 80 else 100 if usual <= 100 else 120
+
+    def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
+        if path not in self._exposed:
+            self.style(path, _read(path))
+        exposed = self._exposed[path]
+        if exposed is None:
+            return "this file reads the source text of functions"
+        names = {name.encode() for name in unit.name.split(".")} & exposed
+        if names := names or exposure.defined_among(text, exposed):
+            return f"the source text of {min(names).decode()} is read"
+        return None

@@ -1,0 +1,153 @@
+"""New text in the manner of the file: its indentation, braces and semicolons."""
+
+from __future__ import annotations
+
+import re
+
+from tree_sitter import Node
+
+from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits
+from codemark.languages.javascript import habits
+from codemark.languages.javascript.conditions import negation
+from codemark.languages.javascript.functions import JsFunction
+from codemark.languages.javascript.syntax import DECLARATIONS, statements, targets
+from codemark.languages.layout import indent_at, reindent, rest_of_line, starts_line, swap
+from codemark.languages.trees import child, parts
+
+LOOSER_THAN_A_CONDITION = frozenset(
+    {"ternary_expression", "assignment_expression", "augmented_assignment_expression"}
+    | {"sequence_expression", "yield_expression", "arrow_function"}
+)
+_ABOUT_ORDER = re.compile(rb"(?i)\b(otherwise|else|above|below|first|then|fall\w*)\b")
+
+
+def comments_in(function: JsFunction, start: int, end: int) -> list[bytes]:
+    return [c.text or b"" for c in function.scopes.comments if start <= c.start_byte < end]
+
+
+def exchanged(function: JsFunction, first: Node, second: Node) -> list[Edit]:
+    """Swap two expressions or statements that no comment is attached to."""
+    source = function.document.source
+    if comments_in(function, first.start_byte, second.end_byte):
+        raise Unsafe
+    if first.start_point.row != second.end_point.row:
+        if rest_of_line(source, second.end_byte).lstrip(b";,) ").startswith((b"//", b"/*")):
+            raise Unsafe
+    if any(node.start_point.row != node.end_point.row for node in (first, second)):
+        if indent_at(source, first.start_byte) != indent_at(source, second.start_byte):
+            raise Unsafe
+    if (first.text or b"").endswith(b";") != (second.text or b"").endswith(b";"):
+        raise Unsafe
+    return swap(source, first, second)
+
+
+def exchanged_arms(function: JsFunction, first: Node, second: Node) -> list[Edit]:
+    """Swap two arms of an `if`. Blocks take their comments with them."""
+    if first.type != "statement_block" or second.type != "statement_block":
+        simple = ("expression_statement", "return_statement", "throw_statement")
+        if first.type not in simple or second.type not in simple:
+            raise Unsafe
+        return exchanged(function, first, second)
+    if comments_in(function, first.end_byte, second.start_byte) or _ABOUT_ORDER.search(
+        b" ".join(comments_in(function, first.start_byte, second.end_byte))
+    ):
+        raise Unsafe
+    return swap(function.document.source, first, second)
+
+
+def refuse_rescoping(function: JsFunction, moved: list[Node], block: Node) -> None:
+    """Statements can change blocks if what they declare is mentioned nowhere else in `block`."""
+    source = function.document.source
+    outer = block.parent or block  # A body shares its scope with parameters.
+    start = block.start_byte if outer.type == "program" else outer.start_byte
+    elsewhere = source[start : moved[0].start_byte] + source[moved[-1].end_byte : block.end_byte]
+    for node in moved:
+        if node.type == "lexical_declaration":
+            names = [name for part in parts(node) for name in targets(child(part, "name"))]
+            words = b"|".join(re.escape(name.text or b"") for name in names)
+            if re.search(rb"(?<![\w$])(?:%s)(?![\w$])" % words, elsewhere):
+                raise Unsafe
+        elif node.type not in DECLARATIONS and not node.type.endswith("_statement"):
+            raise Unsafe
+    if re.search(rb"\b(type|interface) +\w+ *[=<{]|\busing ", source[slice(*block.byte_range)]):
+        raise Unsafe
+
+
+class Writer:
+    """Writes statements in the place of one that starts its line."""
+
+    def __init__(self, function: JsFunction, node: Node, style: Style) -> None:
+        self._function = function
+        self._habits = style.habits
+        self._source = function.document.source
+        self.indent = indent_at(self._source, node.start_byte)
+        if not starts_line(self._source, node):
+            raise Unsafe
+        steps = [h.removeprefix(habits.INDENT) for h in style.habits if h.startswith(habits.INDENT)]
+        self._step = steps[0].encode() if steps else b"  "
+        self.newline = b"\n" + self.indent
+        self.end = b"" if habits.NO_SEMICOLONS in style.habits else b";"
+
+    def text(self, node: Node) -> bytes:
+        """An expression that fits on a line."""
+        if node.start_point.row != node.end_point.row:
+            raise Unsafe
+        return self._function.document.text(node)
+
+    def unwrapped(self, node: Node) -> bytes:
+        """An expression without the parentheses that its new place does not need."""
+        while node.type == "parenthesized_expression":
+            if parts(node)[0].type in LOOSER_THAN_A_CONDITION:
+                break
+            node = parts(node)[0]
+        return self.text(node)
+
+    def negated(self, condition: Node) -> bytes:
+        start, end, new = negation(condition)
+        offset = condition.start_byte
+        return apply_edits(self.text(condition), [Edit(start - offset, end - offset, new)])
+
+    def head(self, condition: bytes) -> bytes:
+        return (b"if(%s)" if habits.TIGHT_IF in self._habits else b"if (%s)") % condition
+
+    def block(self, lines: bytes) -> bytes:
+        """Braces around lines that are indented as this statement is."""
+        inner = reindent(self.indent + lines, self.indent, self.indent + self._step)
+        opening = self.newline if habits.BRACE_BELOW in self._habits else b" "
+        return opening + b"{\n" + inner + self.newline + b"}"
+
+    def arm(self, statement: bytes) -> bytes:
+        """What follows the head of an `if` that has this one statement, and no `else`."""
+        return b" " + statement if habits.NO_BRACES in self._habits else self.block(statement)
+
+    def otherwise(self, after: bytes) -> bytes:
+        """`else`, to follow this text."""
+        below = habits.ELSE_BELOW in self._habits or not after.endswith(b"}")
+        return (self.newline if below else b" ") + b"else"
+
+    def lines(self, first: Node, last: Node, since: int) -> bytes:
+        """Whole lines from after `since` to the end of `last`, indented as this statement is."""
+        source = self._source
+        if not starts_line(source, first) or rest_of_line(source, since):
+            raise Unsafe
+        tail = rest_of_line(source, last.end_byte)
+        if tail or re.search(rb"\n\s*;\Z", source[slice(*last.byte_range)]):
+            raise Unsafe
+        text = source[since : last.end_byte].lstrip(b" \t").lstrip(b"\n")
+        return reindent(text, indent_at(source, first.start_byte), self.indent).lstrip()
+
+    def contents(self, block: Node) -> bytes:
+        """The inside of an arm, one level further out."""
+        if block.type != "statement_block":
+            return self.text(block)
+        body = statements(block)
+        if self._source[body[-1].end_byte : block.end_byte - 1].strip():
+            raise Unsafe
+        return self.lines(body[0], body[-1], block.start_byte + 1)
+
+    def replace(self, first: Node, last: Node, text: bytes) -> list[Edit]:
+        if rest_of_line(self._source, last.end_byte):
+            raise Unsafe
+        if re.search(rb"\n\s*;\Z", self._source[slice(*last.byte_range)]):
+            raise Unsafe  # That semicolon guards the next line.
+        return [Edit(first.start_byte, last.end_byte, text)]
