@@ -34,6 +34,9 @@ def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
         return {}
     if len(stem) == 1 and any(len(partner) == 1 for partner in variable.partners - {"_", "i"}):
         return {}  # `k, v` and `x, y` are read as one.
+    if variable.series:
+        numbered = [((*new, "1"), cost) for new, cost in by_type(variable, words[:-1], wordy=wordy)]
+        return _acceptable(variable, numbered, _COSTLIEST + wordy)
     proposals = [
         *respellings(variable, words),
         *rephrasings(variable, words),

@@ -9,35 +9,41 @@ from codemark.naming.roles import role_names
 from codemark.naming.spellings import Proposal
 from codemark.naming.variables import Variable
 
-# For each type: the names that state it, those that only hint at it, and the uses that confirm it.
-_TYPES = {
-    "array": ("arr array lst items elements", "list a l lis xs", {"array", "sized", "table"}),
-    "string": ("str string", "s st text txt", {"string"}),
-    "numbers": ("nums numbers", "", set()),
-    "number": ("num number", "n", {"numeric"}),
+_STATED = {
+    **dict.fromkeys(("arr", "array", "lst"), "array"),
+    **dict.fromkeys(("str", "string"), "string"),
+    **dict.fromkeys(("nums", "numbers"), "numbers"),
+    **dict.fromkeys(("num", "number"), "number"),
 }
-_HINTS_NEED_MORE = {"a": "array", "l": "array"}
-"""A string has a length too."""
+# Names that only hint at a type, and the uses of which one must confirm it.
+_HINTED = (
+    ("array", "list lis items elements values", {"array", "sized", "table"}),
+    ("array", "a l xs", {"array"}),
+    ("string", "s st", {"string"}),
+    ("string", "text txt", {"string", "sized"}),
+    ("number", "n x", {"numeric"}),
+)
+_GOOD_ENOUGH = frozenset({"text", "values", "n", "x", "numbers", "array"})
+"""No other name is better, so these change only where wordier names are welcome."""
 
 
 def _type_of(variable: Variable, word: str) -> str | None:
-    for kind, (stating, hinting, uses) in _TYPES.items():
-        if word in stating.split():
-            return kind
-        confirmed = uses & variable.uses and _HINTS_NEED_MORE.get(word, "") in {"", *variable.uses}
-        if word in hinting.split() and confirmed:
-            return kind
-    return None
+    hinted = (
+        kind for kind, names, uses in _HINTED if word in names.split() and uses & variable.uses
+    )
+    return _STATED.get(word) or next(hinted, None)
 
 
 def by_type(variable: Variable, words: Words, *, wordy: bool) -> Iterator[Proposal]:
-    word, *rest = words
-    if "parameter" not in variable.uses or rest not in ([], ["1"]):
+    if "parameter" not in variable.uses or not words or words[1:] not in ((), ("1",)):
         return
-    if rest and any(name.endswith("2") for name in variable.neighbours):
+    if words[1:] and any(name.endswith("2") for name in variable.neighbours):
         return
-    if word == "n" and (variable.partners or not wordy):
-        return  # Beside other parameters it is a count.
+    word = words[0]
+    if word in _GOOD_ENOUGH and not wordy:
+        return
+    if word in ("n", "x") and variable.partners:
+        return  # Beside other parameters it is a count or a coordinate.
     if kind := _type_of(variable, word):
         yield from role_names(f"given-{kind}", 0.3)
         if wordy and {origin.kind for origin in variable.origins} == {"other"}:

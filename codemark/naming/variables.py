@@ -66,13 +66,20 @@ class Variable:
     """The variables that are unpacked together with it."""
     sources: set[str] = field(default_factory=set)
     """The variables that its origins are named after."""
+    series: dict[str, list[Occurrence]] = field(default_factory=dict)
+    """For `list1`: where `list2` and the rest are, by their numbers. They are renamed with it."""
 
     @property
     def name(self) -> str:
         return self.binding.name
 
     def renamed(self, name: str) -> list[Edit]:
-        return [Edit(start, end, lead + name.encode()) for start, end, lead in self.occurrences]
+        places = {name[:-1] + number: found for number, found in self.series.items()}
+        return [
+            Edit(start, end, lead + spelled.encode())
+            for spelled, found in {name: self.occurrences, **places}.items()
+            for start, end, lead in found
+        ]
 
 
 _DETERMINED = (

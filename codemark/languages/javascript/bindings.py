@@ -82,6 +82,7 @@ def binding_of(function: JsFunction, local: Local) -> Binding | None:
         value = source[0] if source else None
     context = function.context(f"{role}{local.position}", anchors)
     echo = _echo(value) if value else ""
-    if name[-1:].isdigit():  # `list1` has to match `list2`, so it is no choice.
+    # `list2` has to match `list1`, so it is no choice.
+    if name[-1:].isdigit() and (role != "parameter" or not name.endswith(b"1")):
         echo = name.decode().replace("_", "").lower()
     return Binding(name.decode(), Channel.NAMES, context, echo, local.declaration.name)

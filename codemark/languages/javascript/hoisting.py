@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
+from itertools import pairwise
 
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
+from codemark.guided.marker import ONE_OF_MANY
 from codemark.languages.javascript import habits
 from codemark.languages.javascript.functions import Branch, JsFunction
 from codemark.languages.javascript.hazards import refuse_hazards
@@ -23,18 +25,21 @@ from codemark.languages.javascript.syntax import (
     receiver,
     returned,
     statements,
+    takes_a_name,
 )
 from codemark.languages.javascript.units import Parsed
-from codemark.languages.javascript.values import LOGICAL, is_literal, is_math, is_steady
+from codemark.languages.javascript.values import LOGICAL, is_math, is_steady
 from codemark.languages.javascript.writing import Writer
 from codemark.languages.layout import line_above
 from codemark.languages.trees import child, parts
 
 _WORTH_NAMING = frozenset(
     {"call_expression", "binary_expression", "ternary_expression", "unary_expression"}
-    | {"subscript_expression", "array", "template_string", "member_expression"}
+    | {"subscript_expression", "array", "template_string", "member_expression", "object"}
+    | {"new_expression"}
 )
 _NARROWEST = 9
+_MOST_ARMS = 10
 _NAMEABLE = frozenset(
     """split filter sort reverse match trim toLowerCase toUpperCase toString join indexOf abs max
     min sqrt pow""".split()
@@ -83,51 +88,56 @@ def _result(function: JsFunction, node: Node, name: bytes, style: Style) -> _Edi
     yield [replace(node, opening + text + closing)]
 
 
-def _single_exit(function: JsFunction, name: bytes, style: Style) -> _Edits:
-    """A last `if` whose every arm returns assigns instead, and one `return` follows."""
-    body = statements(child(function.scope.node, "body"))
-    trailing = body[-1] if len(body) > 1 and returned(body[-1]) else None
-    if not body or _is_checked(function, style):
-        return
-    node = body[-2 if trailing else -1]
+def _arms(node: Node) -> tuple[list[Node], bool]:
+    """The arms of an `if` and its `else if`s, and whether the last is a plain `else`."""
     arms: list[Node] = []
     rest: Node | None = node
     while rest is not None and rest.type == "if_statement":
         branch = Branch.of(rest)
         arms.append(branch.consequence)
         rest = branch.alternative
-    if not arms or (rest is None) == (trailing is None):
+    return ([*arms, rest], True) if rest else (arms, False)
+
+
+def _always_return(arms: list[Node]) -> bool:
+    return all(statements(arm) and returned(statements(arm)[-1]) for arm in arms)
+
+
+def _single_exit(function: JsFunction, name: bytes, style: Style) -> _Edits:
+    """The last `if`s, whose every arm returns, assign instead, and one `return` follows."""
+    body = statements(child(function.scope.node, "body"))
+    if not body or _is_checked(function, style) or ONE_OF_MANY in style.habits:
         return
-    arms += [rest] if rest else []
-    if any(arm.type != "statement_block" or not statements(arm) for arm in arms):
-        return
+    last = body[-1]
+    chain: list[Node] = []
+    arms: list[Node] = []
+    for node in reversed(body[:-1] if returned(last) else body):
+        own, complete = _arms(node)
+        if node.type != "if_statement" or not _always_return(own) or (complete and node != last):
+            break
+        chain.insert(0, node)
+        arms += own
     exits = [statements(arm)[-1] for arm in arms]
-    values = [value for step in [*exits, trailing] if (value := returned(step))]
-    if len(values) < len(exits) + bool(trailing):
+    values = [value for step in [*exits, last] if (value := returned(step))]
+    if not chain or any(map(takes_a_name, values)) or any(b"\n" in (v.text or b"") for v in values):
         return
-    if any(
-        bare(v).type not in _WORTH_NAMING | {"identifier"} and not is_literal(v) for v in values
-    ):
+    if {v.type for v in values} & {"sequence_expression"} or len(arms) > _MOST_ARMS:
         return
-    writer, source = Writer(function, node, style), function.document.source
-    edits = [
-        Edit(
-            node.start_byte,
-            node.start_byte,
-            _keyword(style, b"let ") + name + writer.end + writer.newline,
-        )
-    ]
-    edits += [
-        Edit(s.start_byte, v.start_byte, name + b" = ") for s, v in zip(exits, values, strict=False)
-    ]
-    closing = writer.newline + b"return " + name + writer.end
-    if trailing:
-        if source[node.end_byte : trailing.start_byte].strip():
-            raise Unsafe
-        last = writer.block(name + b" = " + writer.text(values[-1]) + writer.end)
-        closing = writer.otherwise(b"}") + last + closing
-    (whole,) = writer.replace(node, trailing or node, b"")
-    yield [*edits, Edit(node.end_byte, whole.end, closing)]
+    writer, source = Writer(function, chain[0], style), function.document.source
+    start = chain[0].start_byte
+    edits = [Edit(start, start, _keyword(style, b"let ") + name + writer.end + writer.newline)]
+    for step, value in zip(exits, values, strict=False):
+        edits.append(Edit(step.start_byte, value.start_byte, name + b" = "))
+    for first, second in pairwise([*chain, last] if returned(last) else chain):
+        joint = writer.otherwise(source[first.start_byte : first.end_byte])
+        if second in chain:
+            edits.append(Edit(first.end_byte, second.start_byte, joint + b" "))
+        else:
+            line = name + b" = " + writer.text(values[-1]) + writer.end
+            arm = writer.block(line) if arms[0].type == "statement_block" else b" " + line
+            edits.append(Edit(first.end_byte, second.end_byte, joint + arm))
+    (whole,) = writer.replace(last, last, b"")
+    yield [*edits, Edit(whole.end, whole.end, writer.newline + b"return " + name + writer.end)]
 
 
 def _evaluated_first(function: JsFunction, node: Node, whole: Node) -> Iterator[Node]:

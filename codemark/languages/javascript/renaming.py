@@ -56,6 +56,10 @@ def _variable(
     own = [local.name] if local.kind == "parameter" else []
     docs = "\n".join(jsdoc.masked(c, own).decode() for c in headers)
     prose = re.sub(r"(?m)^\s*(?:/?\*+|//+)|@\w+(?: +\{.*\})?", "", docs)
+    prose = re.sub(r'"[^"\n]*"', "", prose)
+    # JSDoc describes what a caller sees, so an ordinary word in it does not mean a local.
+    if not own and name.isalpha() and name.islower() and all(map(jsdoc.is_doc, headers)):
+        prose = " ".join(re.findall(r"`[^`\n]*`", prose))
     if is_mentioned(name, "\n".join(comments), prose):
         return None
 
@@ -79,13 +83,34 @@ def _variable(
     return variable
 
 
+def _join_series(own: list[Variable], names: list[str]) -> list[Variable]:
+    """Make `list1` stand for `list2` as well. `names` are all the parameters of one function."""
+    by_name = {variable.name: variable for variable in own}
+    for first in names:
+        series = [name for name in names if re.fullmatch(rf"{re.escape(first[:-1])}[2-9]", name)]
+        if not first.endswith("1") or not series:
+            continue
+        others = [by_name.pop(name) for name in series if name in by_name]
+        if (head := by_name.pop(first, None)) and len(others) == len(series):
+            head.series = {other.name[-1]: other.occurrences for other in others}
+            used = head.taken.union(*(other.taken for other in others))
+            head.taken = used | {name[:-1] + "1" for name in used if name[-1] in head.series}
+            by_name[first] = head
+    return list(by_name.values())
+
+
 def variables(parsed: Parsed, style: Style) -> list[Variable]:
-    found = []
+    found: list[Variable] = []
     for piece in () if parsed.document.root.has_error else parsed.pieces:
         functions = functions_of(parsed, piece)
+        by_scope: dict[Scope, list[Variable]] = {}
         for local in () if piece.scopes.opaque else piece.scopes.locals:
             function = functions.get(local.scope.function)
-            if function and (binding := binding_of(function, local)):
-                if not _must_stay(function, local, style):
-                    found.append(_variable(function, local, binding, style))
-    return [variable for variable in found if variable]
+            binding = binding_of(function, local) if function else None
+            if function and binding and not _must_stay(function, local, style):
+                if variable := _variable(function, local, binding, style):
+                    by_scope.setdefault(local.scope, []).append(variable)
+        for scope, own in by_scope.items():
+            names = [v.name.decode() for v in scope.variables.values() if v.kind == "parameter"]
+            found += _join_series(own, names)
+    return found

@@ -23,7 +23,7 @@ from codemark.languages.javascript.syntax import (
     parameters,
     targets,
 )
-from codemark.languages.javascript.values import EQUALITY, RELATIONAL
+from codemark.languages.javascript.values import EQUALITY, RELATIONAL, is_math
 from codemark.languages.trees import ancestors, child, descendants, parts, spelling
 from codemark.naming.variables import Origin, Variable
 from codemark.naming.words import split
@@ -31,8 +31,9 @@ from codemark.naming.words import split
 _METHODS = {
     "changed": "push pop shift unshift splice sort reverse add set delete clear".split(),
     "array": "map filter reduce some every sort reverse join push splice flat findIndex".split(),
-    "string": """split charAt charCodeAt toLowerCase toUpperCase trim substring substr startsWith
-        endsWith replaceAll padStart padEnd""".split(),
+    "sized": "slice concat indexOf lastIndexOf includes forEach".split(),
+    "string": """match replace split charAt charCodeAt toLowerCase toUpperCase trim substring
+        substr startsWith endsWith replaceAll padStart padEnd""".split(),
 }
 
 
@@ -110,6 +111,12 @@ def _used(variable: Variable, node: Node) -> None:
         uses.add("sized")
     elif parent.type == "return_statement":
         uses.add("returned")
+    elif parent.type == "switch_statement":
+        labels = (case.child_by_field_name("value") for case in parts(child(parent, "body")))
+        kinds = {label.type for label in labels if label}
+        uses.update(["numeric"] * (kinds == {"number"}), ["string"] * (kinds == {"string"}))
+    elif parent.type == "for_in_statement" and operator(parent) == "of":
+        uses.add("sized")
     elif parent.type == "pair":
         variable.labels.append(split(spelling(child(parent, "key"))))
     elif parent.type == "assignment_expression" and child(parent, "right") == node:
@@ -135,6 +142,8 @@ def _used(variable: Variable, node: Node) -> None:
             variable.members.append(noun(arguments(outer)[0]))
         elif method == "join":
             uses.add("pieces")
+    elif parent.type == "arguments" and is_math(outer):
+        uses.add("numeric")
     elif parent.type == "arguments" and callee_name(outer).endswith("Error"):
         if arguments(outer)[0] == node and callee_name(outer)[0].isupper():
             uses.add("message")
