@@ -59,15 +59,22 @@ def mark(
 
 
 def verify(
-    targets: PathLike | Iterable[PathLike], *, key: Key | None = None, alpha: float = 1e-6
+    targets: PathLike | Iterable[PathLike],
+    *,
+    key: Key | Iterable[Key] | None = None,
+    alpha: float = 1e-6,
+    tags: Iterable[str] = (),
+    extract: bool = False,
 ) -> VerifyResult:
-    """Look for a key's mark. Without `key`, the working folder's project says which.
+    """Look for the mark of one key or several in files, folders, archives and git URLs.
 
-    Raises CodemarkError.
+    Without `key`, the environment or the working folder's project says which. Raises
+    CodemarkError.
     """
     from codemark.verifying import pipeline
 
-    if not 0 < alpha < 1:
-        raise CodemarkError("alpha must lie between 0 and 1, such as 1e-6")
-    key = key or find_key(load_config(find_root(Path.cwd())).key_fingerprint)
-    return pipeline.run(_listed(targets), key, alpha)
+    keys = [key] if isinstance(key, Key) else list(key or ())
+    if not all(isinstance(one, Key) for one in keys) or (key is not None and not keys):
+        raise CodemarkError("key must be a Key or a list of them; make one with Key.from_hex")
+    request = pipeline.Request(_listed(targets), keys, alpha, _listed(tags), extract)
+    return pipeline.run(request, Progress()).result

@@ -63,6 +63,17 @@ class Carriers:
         columns = zip(*(vars(part).values() for part in parts), strict=True)
         return cls(*(np.concatenate(column) for column in columns))
 
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Carriers:
+        table = np.frombuffer(data, _ROW)
+        return cls(*(table[name] for name in _ROW.names or ()))
+
+    def to_bytes(self) -> bytes:
+        table = np.empty(len(self), _ROW)
+        for name, column in vars(self).items():
+            table[name] = column
+        return table.tobytes()
+
     def __len__(self) -> int:
         return len(self.digest)
 

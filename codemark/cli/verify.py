@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import os
+import shlex
+import sys
 from pathlib import Path
 
-from codemark import api
-from codemark.cli.terminal import counted, inert, p_value, print_json
+from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.errors import CodemarkError
 from codemark.keys import read_key
+from codemark.textfile import decode_any, write_atomically
+from codemark.verifying import workers
+from codemark.verifying.urls import without_credentials
 
 
 def _probability(text: str) -> float:
@@ -20,25 +25,88 @@ def _probability(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a probability between 0 and 1, like 1e-6")
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("targets", nargs="*", metavar="TARGET", help="files and folders")
+    add("targets", nargs="*", metavar="TARGET", help="a file, folder, archive, git URL[#REF] or -")
+    add("--targets-from", type=Path, metavar="FILE", help="more targets, one to a line")
+    add("--ref", action="append", default=[], help="read this branch, tag or commit; repeatable")
+    add("--history", action="store_true", help="read every commit, to find code since deleted")
     add("--alpha", type=_probability, default=1e-6, metavar="P", help="default: 1e-6")
-    add("--key-file", type=Path, metavar="FILE", help="read the key from this file")
+    add("--tag", action="append", default=[], metavar="T", help="also try this tag; repeatable")
+    add("--extract", action="store_true", help="try every frequency, for a tag that is unknown")
+    add("--key-file", action="append", default=[], type=Path, metavar="FILE", help="repeatable")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--jobs", type=_count, metavar="N", help="processes that read (default: one a core)")
+    where("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
     add("--json", action="store_true", help="print the result as JSON")
+    add("--html", type=Path, metavar="FILE", help="also write a self-contained report")
+
+
+def _listed_targets(path: Path) -> list[str]:
+    lines = map(str.strip, decode_any(path.read_bytes()).split("\n"))
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def _command(arguments: argparse.Namespace, targets: list[str]) -> str:
+    """What repeats the result, given the same keys."""
+    words = ["codemark", "verify", f"--alpha={arguments.alpha!r}"]
+    words += [f"--{flag}={value}" for flag in ("tag", "ref") for value in getattr(arguments, flag)]
+    words += [f"--{flag}" for flag in ("history", "extract") if getattr(arguments, flag)]
+    words += [f"--key-file=KEY{number}" for number, _ in enumerate(arguments.key_file, 1)]
+    paths = (f"./{name}" if name.startswith("-") and name != "-" else name for name in targets)
+    return shlex.join([*words, *map(without_credentials, paths)])
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not arguments.targets:
-        raise CodemarkError("nothing to verify; name a file or a folder")
-    key = read_key(arguments.key_file) if arguments.key_file else None
-    result = api.verify(arguments.targets, key=key, alpha=arguments.alpha)
+    targets = list(arguments.targets)
+    if arguments.targets_from:
+        targets += _listed_targets(arguments.targets_from)
+    elif not targets and sys.stdin and not sys.stdin.isatty() and sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        targets = ["-"]
+    page: Path | None = arguments.html
+    if page and (page.is_dir() or not os.access(page.parent, os.W_OK)):
+        raise CodemarkError(f"cannot write {page}; name a file in a folder that exists")
+    if page and any(page.resolve() == Path(target).resolve() for target in targets):
+        raise CodemarkError(f"the report would replace the target {page}; give it another name")
+    if targets and not arguments.scheduler:
+        many = any(map(os.path.isdir, targets))
+        workers.warm_up(min(arguments.jobs or workers.cores(), 2) if many else 1)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on workers' cores.
+
+    from codemark.verifying import pipeline
+
+    request = pipeline.Request(
+        targets,
+        [read_key(path) for path in arguments.key_file],
+        arguments.alpha,
+        arguments.tag,
+        arguments.extract,
+        refs=arguments.ref,
+        history=arguments.history,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+        keep_text=bool(page) or not arguments.json,
+    )
+    with TerminalProgress() as progress:
+        examination = pipeline.run(request, progress)
+    if page:
+        from codemark.reports.page import render
+
+        html = render(examination, _command(arguments, targets)).encode()
+        # A link of that name may have been left by the suspect, to have its target replaced.
+        if page.is_symlink():
+            page.unlink()
+        write_atomically(page, html)
     if arguments.json:
-        print_json(result)
+        print_json(examination.result)
     else:
-        for file in result.files:
-            if file.verdict == "marked":
-                print(f"  {inert(file.path)}  p = {p_value(file.log10_p)}")
-        files = counted(len(result.files), "file")
-        print(f"{result.verdict}: p = {p_value(result.log10_p)} over {files}")
-    return int(result.verdict != "marked")
+        from codemark.reports.summary import summary
+
+        print(summary(examination))
+    return int(examination.result.verdict != "marked")

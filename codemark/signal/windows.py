@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,7 @@ _LN10 = math.log(10)
 _FORM_AGREEMENT = 0.93
 _SPAN_REPORTED_BELOW = -3.0
 _MOST_SPANS = 20
+_LIKELY_ODDS = 9
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,15 @@ class Window:
     start_line: int
     end_line: int
     log10_p: float
+
+
+class _Mixtures(NamedTuple):
+    starts: NDArray[np.intp]
+    per_unit: Floats
+    """Each unit's log likelihood ratio."""
+    shares: Floats
+    products: Floats
+    """The log likelihood ratio of the whole, if each of those shares of the units is marked."""
 
 
 def _ratios(tilt: float, untouched: float) -> Floats:
@@ -83,19 +94,31 @@ class Search:
             part = -_log_sum(np.logaddexp.accumulate(opening[within]) + closing[within]) / _LN10
             if part <= _SPAN_REPORTED_BELOW or (not found and part < 0):
                 end_line = int(carriers.end_line[within].max())
-                found.append(Window(int(carriers.line[first]), end_line, part))
+                found.append(Window(int(carriers.line[within].min()), end_line, part))
                 pending += [(low, first), (last + 1, high)]
         return log10_p, found
 
-    def scattered(self, carriers: Carriers, scores: Integers) -> float:
-        """The log10 p-value that some share of the units is marked, wherever they lie."""
+    def _mixtures(self, carriers: Carriers, scores: Integers) -> _Mixtures:
         starts = np.flatnonzero(np.append(True, carriers.unit[1:] != carriers.unit[:-1]))
         per_unit = np.add.reduceat(self.log_ratios(carriers, scores), starts)
         shares = 0.5 * 0.3 ** np.arange(1 + int(math.log(len(starts), 1 / 0.3)))
         products = [
             np.logaddexp(math.log1p(-share), math.log(share) + per_unit).sum() for share in shares
         ]
-        return min(0.0, -(_log_sum(np.array(products)) - math.log(len(shares))) / _LN10)
+        return _Mixtures(starts, per_unit, shares, np.array(products))
+
+    def scattered(self, carriers: Carriers, scores: Integers) -> float:
+        """The log10 p-value that some share of the units is marked, wherever they lie."""
+        products = self._mixtures(carriers, scores).products
+        return min(0.0, -(_log_sum(products) - math.log(len(products))) / _LN10)
+
+    def likely_units(self, carriers: Carriers, scores: Integers) -> list[slice]:
+        """The rows of each unit that is probably marked, at the share that fits best."""
+        starts, per_unit, shares, products = self._mixtures(carriers, scores)
+        share = float(shares[products.argmax()])
+        edges = [*starts.tolist(), len(carriers)]
+        likely = np.flatnonzero(per_unit + math.log(share / (1 - share)) > math.log(_LIKELY_ODDS))
+        return [slice(edges[unit], edges[unit + 1]) for unit in likely]
 
 
 def _log_sum(logs: Floats) -> float:

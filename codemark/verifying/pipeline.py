@@ -1,52 +1,165 @@
-"""One run of `codemark verify`."""
+"""One run of `codemark verify`: find the files, read their carriers, weigh them under each key."""
 
 from __future__ import annotations
 
-import hashlib
-import os
+import math
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import dataclass
 
-from codemark.carriers.reader import read_carriers
 from codemark.carriers.table import Channel
 from codemark.errors import CodemarkError
 from codemark.keys import Key
-from codemark.languages import language_for
-from codemark.languages.generic import BY_SUFFIX
-from codemark.signal.space import SCHEME, UNTAGGED, Permutation
-from codemark.textfile import decode_any
-from codemark.verifying.results import ChannelEvidence, Span, VerifiedFile, VerifyResult
+from codemark.progress import Progress
+from codemark.signal.space import SCHEME, UNTAGGED, Integers, Permutation
+from codemark.tags.tracing import TagEvidence, Trace, trace
+from codemark.verifying.dispatch import ReadFile, local_pool, read_all
+from codemark.verifying.history import History
+from codemark.verifying.owner import Owner, find_owner
+from codemark.verifying.results import ChannelEvidence, Lead, Span, VerifiedFile, VerifyResult
 from codemark.verifying.scan import Scan
-from codemark.verifying.verdicts import verdict
+from codemark.verifying.targets import Targets
+from codemark.verifying.verdicts import DEFAULT_ALPHA, SUGGESTIVE, verdict
 
 
-def run(targets: Sequence[str], key: Key, alpha: float) -> VerifyResult:
-    read = []
-    for target in targets:
-        if not os.path.exists(target):
-            raise CodemarkError(f"{target} does not exist; check the path")
-        for path in sorted(Path(target).rglob("*")) if os.path.isdir(target) else [Path(target)]:
-            language = language_for(path) or BY_SUFFIX.get(path.suffix.lower())
-            if language and path.is_file():
-                data = path.read_bytes()
-                carriers = read_carriers(decode_any(data).encode(), language).distinct()
-                read.append((str(path), language.name, hashlib.sha256(data).hexdigest(), carriers))
-    scan = Scan([entry[3] for entry in read])
-    finding = scan.weigh(scan.positions(Permutation(key)), UNTAGGED)
-    files = [
-        VerifiedFile(
-            path,
-            verdict(e.log10_p, e.tally, alpha),
-            round(e.log10_p, 3),
-            tuple(Span(s.start_line, s.end_line, round(s.log10_p, 3)) for s in e.spans),
-            language,
-            sha256,
-        )
-        for (path, language, sha256, _), e in zip(read, finding.files, strict=True)
+@dataclass(frozen=True)
+class Request:
+    targets: Sequence[str]
+    keys: Sequence[Key] = ()
+    """Without any, those of the environment or the working folder's project."""
+    alpha: float = DEFAULT_ALPHA
+    tags: Sequence[str] = ()
+    extract: bool = False
+    refs: Sequence[str] = ()
+    history: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
+    keep_text: bool = False
+    """For reports that show code."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """The evidence under one key."""
+
+    key: Key
+    positions: Integers
+    trace: Trace
+    penalty: float
+    """What the searches over frequencies and keys add to each log10 p."""
+
+    def paid(self, log10_p: float) -> float:
+        return min(0.0, log10_p + self.penalty)
+
+    @property
+    def log10_p(self) -> float:
+        return self.paid(self.trace.finding.log10_p)
+
+
+@dataclass(frozen=True)
+class Examination:
+    """A result, with what reports need to show it. Each list has one entry for each file."""
+
+    result: VerifyResult
+    owner: Owner
+    scan: Scan
+    strongest: Search
+    files: list[ReadFile]
+    searches: list[Search]
+
+
+def _search(scan: Scan, owner: Owner, request: Request) -> list[Search]:
+    searches, keys = [], len(owner.tags)
+    for key, tags in owner.tags.items():
+        positions = scan.positions(Permutation(key))
+        traced = trace(scan, positions, tags, extract=request.extract, alpha=request.alpha / keys)
+        searches.append(Search(key, positions, traced, traced.penalty + math.log10(keys)))
+    return searches
+
+
+def _verified(file: ReadFile, index: int, search: Search, alpha: float) -> VerifiedFile:
+    evidence = search.trace.finding.files[index]
+    log10_p = search.paid(evidence.log10_p)
+    found = verdict(log10_p, evidence.tally, alpha)
+    spans = [
+        Span(span.start_line, span.end_line, round(search.paid(span.log10_p), 3))
+        for span in evidence.spans
+        if search.paid(span.log10_p) < 0
     ]
-    tally = finding.tally
-    channels = [ChannelEvidence(c.name.lower(), tally.counts[c], tally.log10_p(c)) for c in Channel]
-    found = verdict(finding.log10_p, tally, alpha)
-    return VerifyResult(
-        SCHEME, key.fingerprint, found, finding.log10_p, alpha, None, (*files,), (), (*channels,)
+    if found == "marked" and not spans:  # Spread too thinly for any window to stand out.
+        lines = int(file.carriers.line.min()), int(file.carriers.end_line.max())
+        spans = [Span(*lines, round(log10_p, 3))]
+    return VerifiedFile(
+        path=file.suspect.path,
+        verdict=found,
+        log10_p=round(log10_p, 3),
+        spans=tuple(spans),
+        language=file.language,
+        sha256=file.sha256,
+        commit=file.suspect.commit,
+        key_fingerprint=search.key.fingerprint,
     )
+
+
+def _leads(scan: Scan, search: Search, files: list[VerifiedFile]) -> tuple[Lead, ...]:
+    units = scan.likely_units(search.positions, search.trace.frequency)
+    return tuple(
+        Lead(files[file].path, start, end)
+        for file, start, end in units
+        if files[file].verdict != "marked"
+    )
+
+
+def run(request: Request, progress: Progress) -> Examination:
+    alpha = request.alpha
+    if not 0 < alpha < 1:
+        raise CodemarkError("alpha must lie between 0 and 1, such as 1e-6")
+    targets = Targets(request.targets, request.refs, request.history)
+    owner = find_owner(request.keys, request.tags, request.targets, progress)
+    if request.scheduler:
+        from codemark.verifying import cluster
+
+        pool = cluster.pool(request.scheduler)
+    else:
+        pool = local_pool(request.jobs)
+    with pool as workers:
+        progress.stage("Reading files", targets.estimate())
+        read, skipped = read_all(targets, workers, progress, keep_text=request.keep_text)
+
+    progress.stage("Weighing the evidence")
+    history = History(targets.commits, [file.suspect.blob for file in read])
+    scan = Scan([file.carriers for file in read], history)
+    searches = _search(scan, owner, request)
+    best = min(searches, key=lambda search: search.log10_p)
+    by_file = [
+        min(searches, key=lambda search: search.paid(search.trace.finding.files[index].log10_p))
+        for index in range(len(read))
+    ]
+    files = [_verified(file, index, by_file[index], alpha) for index, file in enumerate(read)]
+
+    tally = best.trace.finding.tally
+    found = verdict(best.log10_p, tally, alpha)
+    is_found = found == "marked"
+    is_lead = is_found or best.log10_p <= SUGGESTIVE
+    tags = tuple(
+        TagEvidence(tag.tag, tag.frequency, round(tag.log10_p + math.log10(len(searches)), 3))
+        for tag in best.trace.tags
+    )
+    result = VerifyResult(
+        scheme=SCHEME,
+        key_fingerprint=(best if is_lead else searches[0]).key.fingerprint,
+        verdict=found,
+        log10_p=round(best.log10_p, 3),
+        alpha=alpha,
+        tag=next((tag.tag for tag in tags if tag.frequency == best.trace.frequency), None),
+        frequency=best.trace.frequency if is_found else UNTAGGED,
+        tags=tags,
+        targets=tuple(targets.examined),
+        files=tuple(files),
+        leads=_leads(scan, best, files) if is_found else (),
+        skipped=tuple(skipped),
+        channels=tuple(
+            ChannelEvidence(c.name.lower(), tally.counts[c], round(tally.log10_p(c), 3))
+            for c in Channel
+        ),
+    )
+    return Examination(result, owner, scan, best, read, by_file)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from codemark.tags.tracing import TagEvidence
 
 Verdict = Literal["marked", "inconclusive", "not_marked"]
 
@@ -25,6 +28,10 @@ class VerifiedFile:
     spans: tuple[Span, ...]
     language: str
     sha256: str
+    commit: str | None
+    """The commit that the file was read from, if it was read from git."""
+    key_fingerprint: str
+    """The key that this file's evidence is for."""
 
 
 @dataclass(frozen=True)
@@ -43,14 +50,34 @@ class ChannelEvidence:
 
 
 @dataclass(frozen=True)
+class Target:
+    target: str
+    commit: str | None
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A function that probably adds to a mark found by pooling. It is no evidence by itself."""
+
+    path: str
+    start_line: int
+    end_line: int
+
+
+@dataclass(frozen=True)
 class VerifyResult:
     scheme: int
     key_fingerprint: str
+    """The key with the strongest evidence if any is suggestive, or else the first."""
     verdict: Verdict
     log10_p: float
     """Valid for the whole search."""
     alpha: float
     tag: str | None
+    frequency: int
+    tags: tuple[TagEvidence, ...]
+    targets: tuple[Target, ...]
     files: tuple[VerifiedFile, ...]
+    leads: tuple[Lead, ...]
     skipped: tuple[SkippedFile, ...]
     channels: tuple[ChannelEvidence, ...]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,10 +13,13 @@ from codemark.carriers.table import Carriers
 from codemark.signal.evidence import Evidence, Tally, Test, combine, weigh
 from codemark.signal.space import Integers, Permutation, scores
 from codemark.signal.windows import SEARCHES
+from codemark.verifying.history import History
 
 # Shares of the error rate, beside those of the pooled sums, which come to 0.7.
 _ANY_FILE = 0.15
 _SCATTERED = (0.13, 0.02)
+_ANY_COMMIT = 0.5
+_COMMITS_WEIGHED = 3
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,9 @@ class Finding:
 
 
 class Scan:
-    def __init__(self, files: Sequence[Carriers]) -> None:
+    def __init__(self, files: Sequence[Carriers], history: History | None = None) -> None:
         """Each file's carriers must be distinct already."""
+        self._history = history
         self._ends = np.cumsum([len(file) for file in files], dtype=np.int64).tolist()
         units = np.cumsum([0, *(int(file.unit.max(initial=0)) + 1 for file in files)]).tolist()
         self.carriers = Carriers.join(
@@ -64,4 +69,35 @@ class Scan:
         if holders:
             best = min(file.log10_p for file in holders)
             tests.append((best + math.log10(len(holders)), _ANY_FILE))
+        if holders and self._history:
+            tests.append(
+                (self._best_commit(self._history, files, positions, frequency), _ANY_COMMIT)
+            )
         return Finding(combine(tests), tally, files)
+
+    def _best_commit(
+        self, history: History, files: list[Evidence], positions: Integers, frequency: int
+    ) -> float:
+        """Each commit apart, since versions of a form cancel out. All of them are paid for."""
+        best = 0.0
+        # An unmarked file's -log10 p is 0.43 on average, and so adds nothing here.
+        surprises = [max(-file.log10_p - 0.43, -0.1) for file in files]
+        for commit in history.heaviest(surprises, _COMMITS_WEIGHED):
+            if members := [self.rows(file) for file in history.files_of(commit)]:
+                snapshot = Scan([self.carriers.take(rows) for rows in members])
+                placed = np.concatenate([positions[rows] for rows in members])
+                best = min(best, combine(snapshot.pooled_tests(placed, frequency)[1]))
+        return best + math.log10(len(history))
+
+    def likely_units(self, positions: Integers, frequency: int) -> list[tuple[int, int, int]]:
+        """The file, first line and last line of each function that is probably marked."""
+        search = SEARCHES[0]
+        rows = self.voters[search.rows(self.pooled)]
+        if not len(rows):
+            return []
+        chosen = self.carriers.take(rows)
+        found = []
+        for unit in search.likely_units(chosen, scores(chosen, positions[rows], frequency)):
+            file = bisect_right(self._ends, int(rows[unit.start]))
+            found.append((file, int(chosen.line[unit].min()), int(chosen.end_line[unit].max())))
+        return found

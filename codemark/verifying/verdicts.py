@@ -9,7 +9,7 @@ from codemark.signal.evidence import Tally
 from codemark.verifying.results import Verdict
 
 DEFAULT_ALPHA = 1e-6
-_SUGGESTIVE = -3.0
+SUGGESTIVE = -3.0
 _TOKENS_PER_BIT = 20
 
 
@@ -20,4 +20,4 @@ def verdict(log10_p: float, tally: Tally, alpha: float) -> Verdict:
     guided = tally.counts[Channel.NAMES] + tally.counts[Channel.FORMS]
     bits = max(guided, tally.counts[Channel.TOKENS] / _TOKENS_PER_BIT)
     too_little = bits < -math.log2(alpha)
-    return "inconclusive" if too_little or log10_p <= _SUGGESTIVE else "not_marked"
+    return "inconclusive" if too_little or log10_p <= SUGGESTIVE else "not_marked"

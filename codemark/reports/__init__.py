@@ -1,0 +1,1 @@
+"""What `verify` found, for people: a terminal summary and an HTML page."""

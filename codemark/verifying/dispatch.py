@@ -1,0 +1,100 @@
+"""Hand files to a pool of workers, and gather their carriers in the files' own order."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from codemark.carriers.table import Carriers
+from codemark.progress import Progress
+from codemark.verifying import limits, workers
+from codemark.verifying.passages import suffix_of
+from codemark.verifying.results import SkippedFile
+from codemark.verifying.suspects import Found, Suspect
+from codemark.verifying.workers import Job, Reply
+
+_BATCH_FILES = 64
+
+
+class Pool(NamedTuple):
+    submit: Callable[[list[Job]], Any]
+    collect: Callable[[Any], list[Reply]]
+    batch_bytes: int
+    ahead: int
+    """How many batches may wait, which bounds the text held in memory."""
+
+
+@dataclass(frozen=True)
+class ReadFile:
+    suspect: Suspect
+    sha256: str
+    language: str
+    carriers: Carriers
+
+
+@contextlib.contextmanager
+def local_pool(jobs: int | None) -> Iterator[Pool]:
+    jobs = jobs or workers.cores()
+    threads = ThreadPoolExecutor(jobs)
+
+    def submit(batch: list[Job]) -> Future[list[Reply]]:
+        return threads.submit(lambda: [workers.read(job) for job in batch])
+
+    try:
+        yield Pool(submit, Future.result, 16 << 10, 16 * jobs)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+def read_all(
+    found: Iterable[Found], pool: Pool, progress: Progress, *, keep_text: bool
+) -> tuple[list[ReadFile], list[SkippedFile]]:
+    """Identical files are read once."""
+    files: list[tuple[Suspect, str, tuple[object, ...]]] = []
+    skipped: list[SkippedFile] = []
+    replies: dict[tuple[object, ...], Reply | None] = {}
+    batch: dict[tuple[object, ...], Job] = {}
+    waiting: deque[tuple[list[tuple[object, ...]], Any]] = deque()
+
+    def submit(leaving: int) -> None:
+        if batch:
+            waiting.append((list(batch), pool.submit(list(batch.values()))))
+            batch.clear()
+        while len(waiting) > leaving:
+            identities, future = waiting.popleft()
+            replies.update(zip(identities, pool.collect(future), strict=True))
+            progress.advance(len(identities))
+
+    for item in found:
+        if isinstance(item, SkippedFile):
+            skipped.append(item)
+            progress.advance()
+            continue
+        sha256, suffix = hashlib.sha256(item.data).hexdigest(), suffix_of(item.path)
+        identity = (sha256, suffix, item.named)
+        files.append((item if keep_text else replace(item, data=b""), sha256, identity))
+        if identity in replies:
+            progress.advance()
+            continue
+        replies[identity] = None
+        batch[identity] = Job(suffix, item.named, limits.FILE_SECONDS, item.data)
+        size = sum(len(job.data) for job in batch.values())
+        if size >= pool.batch_bytes or len(batch) == _BATCH_FILES:
+            submit(pool.ahead)
+    submit(0)
+
+    read = []
+    for suspect, sha256, same in files:
+        reply = replies[same]
+        assert reply
+        if reply.language:
+            carriers = Carriers.from_bytes(reply.carriers)
+            read.append(ReadFile(suspect, sha256, reply.language, carriers))
+        else:
+            skipped.append(SkippedFile(suspect.path, str(reply.reason)))
+    return read, sorted(skipped, key=lambda file: file.path)

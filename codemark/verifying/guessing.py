@@ -1,0 +1,58 @@
+"""Which languages to read a text as. Its name is only a hint; the key plays no part."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+from codemark.languages import language_for
+from codemark.languages.generic import BY_SUFFIX, C_LIKE, HASH_COMMENTED
+from codemark.languages.protocol import Language
+
+# What is common in one language and rare in the rest. Every repetition is bounded.
+_SIGNS = {
+    ".py": rb"""\n[ \t]{0,200}+(?:(?:async\ )?def\ \w{1,99}\((?:[^\n]{0,300}[:,])?
+        |(?:if|elif|for|while|with|except|class)[ (][^\n]{1,300}(?<=[^\s:]):|(?:try|else):
+        )[ \t]{0,9}(?:\#|\n)""",
+    ".js": rb"""function[ *]{0,2}[\w$]{0,99}\ ?\([^\n(){]{0,200}\)\ ?[{:]
+        |const\ (?:[\w$]{1,99}|[{\[][\w$, ]{1,99}[}\]])\ ?=|[=!]==[ \w"']|module\.exports
+        |let\ [\w$]{1,99}=|for\ ?\((?:let|var|const)\ """,
+    ".java": rb"""\n[ \t]{0,200}+(?:import\ [\w.*]{1,200};|@Override
+        |(?:public|private|protected)\ [\w<>\[\], ]{3,120}\([^\n]{0,300}\{)""",
+    ".c": rb"""\n(?:\#include\ ?[<"]
+        |(?:static|void|int|char|struct|unsigned)\ [\w *]{1,99}\()""",
+}
+_PATTERNS = {suffix: re.compile(signs, re.VERBOSE) for suffix, signs in _SIGNS.items()}
+_TYPED = re.compile(rb"[\w)?]: (?:string|number|boolean|void|any|unknown|Promise<)|\ninterface ")
+_SCRIPTS = (".js", ".mjs", ".cjs", ".jsx", ".ts", ".mts", ".cts", ".tsx")
+_FAMILIES = {".pyw": ".py", ".h": ".c", **dict.fromkeys(_SCRIPTS, ".js")}
+_BYTES_PER_SIGN = 2000
+
+
+def by_suffix(suffix: str) -> Language | None:
+    return language_for("x" + suffix) or BY_SUFFIX.get(suffix)
+
+
+def _signs(family: str, source: bytes, enough: int | None = None) -> int:
+    return sum(1 for _ in islice(_PATTERNS[family].finditer(source), enough))
+
+
+def by_content(source: bytes, suffix: str = "") -> Language | None:
+    """The language that the text looks like, if it looks more like that than like `suffix`."""
+    source, family = b"\n" + source + b"\n", _FAMILIES.get(suffix, suffix)
+    plenty = 1 + len(source) // _BYTES_PER_SIGN
+    own = _signs(family, source, plenty) if family in _PATTERNS else 0
+    if own == plenty:
+        return None
+    # The other readers are the same but for comments, so only these two are worth a second pass.
+    rivals = (".py", ".js") if BY_SUFFIX.get(suffix) is C_LIKE else _PATTERNS
+    count, best = max((_signs(other, source), other) for other in rivals if other != family)
+    if count <= own:
+        return None
+    return by_suffix(".ts" if best == ".js" and _TYPED.search(source) else best)
+
+
+def for_anything() -> list[Language]:
+    """For text that shows no sign of any language."""
+    likely = [language for suffix in (".py", ".js") if (language := by_suffix(suffix))]
+    return [*likely, C_LIKE, HASH_COMMENTED]

@@ -1,0 +1,60 @@
+"""Whose mark to look for: the keys, and the tags given out under them.
+
+The working folder's project supplies what is not given. That folder may be the suspect's own,
+so its settings count only if they name a key that the user holds.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from codemark.config import find_root, load_config
+from codemark.errors import CodemarkError
+from codemark.keys import KEY_VARIABLE, Key, find_key, verifying_keys
+from codemark.progress import Progress
+from codemark.tags.frequencies import frequency_of, normalised
+from codemark.tags.ledger import known_tags
+
+
+@dataclass(frozen=True)
+class Owner:
+    tags: dict[Key, dict[str, int]]
+    """Each key, the current one first, with the frequencies of its tags."""
+    root: Path | None
+    """The project whose history may say how old a key is. Never one that is being examined."""
+
+
+def _holds(folder: Path, path: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
+
+
+def find_owner(
+    given: Sequence[Key], tags: Sequence[str], targets: Sequence[str], progress: Progress
+) -> Owner:
+    places = [Path(target) for target in targets if os.path.exists(target)]
+    keys = list(given) or ([find_key(None)] if os.environ.get(KEY_VARIABLE) else [])
+    root = Path.cwd()
+    try:
+        root = find_root(root)
+        config = load_config(root)
+        is_ours = not keys or config.key_fingerprint in [key.fingerprint for key in keys]
+        if is_ours and not given:
+            keys = verifying_keys(config)
+        recorded = {key: known_tags(root, key, ()) for key in keys}
+    except (CodemarkError, OSError, TypeError, RecursionError) as error:
+        if not any(_holds(root, place) or _holds(place, root) for place in places):
+            raise
+        if not keys:
+            advice = "if this folder is the suspect's, run verify from your own project"
+            raise CodemarkError(f"{error} ({advice})") from None
+        progress.notice(
+            f"the settings and ledger of the folder being examined are ignored: {error}"
+        )
+        recorded, is_ours = {key: {} for key in keys}, False
+    for key, known in recorded.items():
+        known.update({normalised(tag): frequency_of(key, tag) for tag in tags})
+    is_examined = any(_holds(place, root) for place in places)
+    return Owner(recorded, root if is_ours and not is_examined else None)
