@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, product
 
 from codemark.carriers.reader import read_carriers
 from codemark.carriers.table import Channel
 from codemark.config import Config
 from codemark.gate.gate import Gate
 from codemark.guided.marker import GuidedMarker, Proposal
+from codemark.languages.rarity import NEEDS_EVIDENCE
 from codemark.marking.jobs import Change, FileJob, UnitJob
 from codemark.models.ranker import Ranker
 from codemark.progress import Progress
 from codemark.signal.evidence import Tally
 from codemark.signal.space import Signal, scores
 
-_ENOUGH = -8.0
+_ENOUGH = -7.5
 """Below this log10 p a file stands by itself, and gets no variables that it did not have."""
 # A file of a few short functions stands or falls by one or two names.
 _SNIPPET_UNITS = 3
@@ -24,28 +26,30 @@ _SNIPPET_EVIDENCE = -3.0
 
 
 def _strengthen(
-    file: FileJob, marker: GuidedMarker, signal: Signal, first: dict[UnitJob, Proposal]
+    file: FileJob, eager: GuidedMarker, signal: Signal, chosen: dict[UnitJob, Proposal]
 ) -> None:
+    """Take further steps, each more intrusive, for as long as the file is too weak."""
     language = file.language.language
 
     def log10_p() -> float:
-        carriers = read_carriers(file.source(first), language).distinct()
+        carriers = read_carriers(file.source(chosen), language).distinct()
         values = scores(carriers, signal.permutation.of(carriers), signal.frequency)
         return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
 
     evidence = log10_p()
-    # Long functions go first: one more line is least felt there.
-    jobs = sorted(first, key=lambda job: -len(language.scanner.scan(job.original).text))
-    is_snippet = (
-        len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
-        and evidence > _SNIPPET_EVIDENCE
-    )
-    for job in jobs * 2:
+    # Long functions go first: one more change is least felt there.
+    jobs = sorted(chosen, key=lambda job: -len(language.scanner.scan(job.original).text))
+    is_snippet = len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
+    for step, job in product(range(3), jobs):
         if evidence <= _ENOUGH:
             return
-        stronger = marker.strengthened(first[job], insist=is_snippet)
-        if stronger.text != first[job].text:
-            first[job] = stronger
+        if step:
+            insist = is_snippet and evidence > _SNIPPET_EVIDENCE
+            stronger = eager.strengthened(chosen[job], insist=insist)
+        else:
+            stronger = next(eager.proposals(job.accepted))
+        if stronger.text != chosen[job].text:
+            chosen[job] = stronger
             evidence = log10_p()
 
 
@@ -77,7 +81,10 @@ def guide(
             progress.advance()
         plain = dict(first)
         if first:
-            _strengthen(file, marker, signal, first)
+            style = replace(file.style, habits=file.style.habits | {NEEDS_EVIDENCE})
+            _strengthen(
+                file, GuidedMarker(file.language, signal, style, ranker, config), signal, first
+            )
         for job, proposal in first.items():
             if proposal.text != job.accepted.text:
                 changes.append((job, proposal))

@@ -136,9 +136,9 @@ class Draft:
         new = self._body_lines(reply)
         kept = [index for index, line in enumerate(self._lines) if line.strip()]
         old = [self._shown(self._lines[index]) for index in kept]
-        squeezed = [[re.sub(r"(?<=\S)\s+", "", line) for line in side] for side in (old, new)]
+        was, now = ([re.sub(r"(?<=\S)\s+", "", line) for line in side] for side in (old, new))
         lines = []
-        for tag, a, b, c, d in difflib.SequenceMatcher(None, *squeezed, False).get_opcodes():
+        for tag, a, b, c, d in difflib.SequenceMatcher(None, was, now, False).get_opcodes():
             if tag == "equal":
                 lines += self._lines[kept[a - 1] + 1 if a else 0 : kept[b - 1] + 1]
             else:

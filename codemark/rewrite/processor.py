@@ -130,7 +130,7 @@ class WatermarkProcessor(LogitsProcessor):
         return options, (tempered[:count] + self.strength * bonuses).tolist()
 
     def __call__(self, input_ids: torch.Tensor, scores: torch.Tensor) -> Any:
-        """input_ids: (batch, length). scores: (batch, logits), perhaps wider than the vocabulary."""
+        """input_ids: (batch, length). scores: (batch, logits), maybe wider than the vocabulary."""
         perturbed = torch.full_like(scores, -torch.inf)
         for row, generated in enumerate(input_ids[:, self._prompt_length :].tolist()):
             options, logits = self.plausible(generated, scores[row])

@@ -177,7 +177,8 @@ class Reflexion:
 
     def run(self, jobs: Sequence[UnitJob]) -> None:
         cases = self._cases(jobs)
-        for self._round in range(self._writer.config.rounds + 1):
+        for number in range(self._writer.config.rounds + 1):
+            self._round = number
             self._progress.stage(
                 f"Reflexion {self._round}" if self._round else "Rewriting", len(cases)
             )

@@ -76,7 +76,7 @@ class Sampler:
         return torch.tensor(values, device=self.model.network.device)
 
     def _read(self, tokens: list[int], keep: int) -> torch.Tensor:
-        """Logits after each of the last `keep` tokens. What the last prompt shared is not reread."""
+        """Logits after each of the last `keep` tokens. A prefix read last time is reused."""
         pairs = zip(tokens[:-keep], self._cached_tokens, strict=False)
         shared = next((i for i, (a, b) in enumerate(pairs) if a != b), None)
         if shared is None:

@@ -21,7 +21,7 @@ def _is_prose(file: FileJob) -> bool:
 
 
 def allow_untested(files: Sequence[FileJob], request: Request, progress: Progress) -> None:
-    """With no tests, a model's free rewrite of code may go only into a copy, and only on request."""
+    """With no tests, a free rewrite of code may go only into a copy, and only on request."""
     if all(map(_is_prose, files)):
         return
     if request.run_tests or request.output is None:

@@ -89,8 +89,8 @@ def _variables(root: Node) -> tuple[Counter[str], set[str]]:
 
 
 def likeness(before: bytes, after: bytes, scanner: Scanner) -> float:
-    words = (scanner.scan(text).text for text in (before, after))
-    return difflib.SequenceMatcher(None, *words, False).ratio()
+    old, new = (scanner.scan(text).text for text in (before, after))
+    return difflib.SequenceMatcher(None, old, new, False).ratio()
 
 
 def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None:

@@ -7,7 +7,8 @@ from tree_sitter import Language, Parser
 
 from codemark.languages.dialect import Dialect
 
-_HARMLESS = "Math abs max min length size isEmpty charAt equals contains get String StringBuilder append toString"
+_HARMLESS = """Math abs max min length size isEmpty charAt equals contains get String StringBuilder
+append toString"""
 
 
 def dialect(suffix: str) -> Dialect:

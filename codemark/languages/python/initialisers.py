@@ -8,7 +8,7 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Unsafe
 from codemark.languages.python.syntax import SCOPES, PyFunction
-from codemark.languages.trees import child, descendants
+from codemark.languages.trees import ancestors, child, descendants
 
 _CONSTANTS = frozenset({"integer", "float", "true", "false", "none"})
 
@@ -35,7 +35,16 @@ def is_new(function: PyFunction, name: Node, before: Node) -> bool:
 
 
 def refuse_captured(function: PyFunction, names: list[Node]) -> None:
-    """In a loop, a closure made on an earlier pass could watch the variable."""
+    """On a loop's next pass the variable is no longer new.
+
+    Assigning None then frees its old value, and a closure made earlier can watch it.
+    """
+    for name in names:
+        in_loop = any(
+            above.type in ("for_statement", "while_statement") for above in ancestors(name)
+        )
+        if in_loop and name.parent and (name.parent.text or b"").endswith(b"None"):
+            raise Unsafe
     spelled = {name.text for name in names}
     for scope in descendants(function.node or function.document.root):
         lazy = scope.type in SCOPES or scope.type == "generator_expression"

@@ -33,7 +33,10 @@ _READS_A_FUNCTION = frozenset(
     | {"getgeneratorlocals", "getcoroutinelocals", "getsource", "getsourcelines", "__closure__"}
     | {"capture_locals", "UnboundLocalError", "get_instructions"}
 )
-_ANY_SIGN = re.compile("|".join(sorted(_READS_A_FRAME | _READS_A_FUNCTION)).encode())
+_CATCHES_A_NAME = r"\bNameError\b[^\n:]* as "
+_ANY_SIGN = re.compile(
+    "|".join([*sorted(_READS_A_FRAME | _READS_A_FUNCTION), _CATCHES_A_NAME]).encode()
+)
 _UNBOUNDED = 6
 Place = tuple[Path, str]
 
@@ -107,6 +110,8 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
         on_self = {n for n in attributes if spelling(n.parent or n).startswith(("self.", "cls."))}
         bare_words = frozenset(spelling(n) for n in found if n not in attributes - on_self)
         words = frozenset(map(spelling, found))
+        if re.search(_CATCHES_A_NAME, spelling(node)):
+            words |= {"UnboundLocalError"}  # Its message names the variable.
         return _Piece(path, name, frozenset(called_as), words, bare_words, spelling(node))
 
     for node in outermost_functions(root):

@@ -15,6 +15,7 @@ from codemark.languages.layout import line_end, line_start, starts_line
 from codemark.languages.optout import OPTED_OUT, opts_out
 from codemark.languages.protocol import Language, Survey
 from codemark.languages.python import checks, hoisting
+from codemark.languages.python.conditions import REBOUND_BUILTINS
 from codemark.languages.python.forms import RULES
 from codemark.languages.python.lexer import SCANNER
 from codemark.languages.python.reader import outermost_functions, read_units
@@ -68,6 +69,10 @@ def _prose(definition: Node) -> tuple[str, str]:
     return comments, "\n\n".join(map(spelling, strings))
 
 
+def _is_lambda_parameter(node: Node) -> bool:
+    return any(above.type == "lambda_parameters" for above in ancestors(node))
+
+
 class PythonMarking:
     rules = RULES
 
@@ -106,6 +111,8 @@ class PythonMarking:
                     continue
                 if re.search(rf"\b{name}\b", docstrings):
                     continue
+            if REBOUND_BUILTINS in style.habits and any(map(_is_lambda_parameter, nodes)):
+                continue  # This `sorted` or `map` may pass it by name.
             places = [Occurrence(node.start_byte, node.end_byte) for node in nodes]
             function = next(a for a in ancestors(nodes[0]) if a.type == "function_definition")
             variable = Variable(binding, places, taken, names - {name})

@@ -9,26 +9,30 @@ from tree_sitter import Node
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import line_end, line_start
-from codemark.languages.python.syntax import EXITS, Branch, Spot, statements
+from codemark.languages.python.syntax import Branch, Spot, statements
 from codemark.languages.python.writing import Writer, last_token_end
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child
+
+_LEAVES = ("return_statement", "raise_statement")
 
 
 def _is_case(node: Node | None) -> bool:
     if node is None or node.type != "if_statement":
         return False
-    return node.child_by_field_name("alternative") is None and statements(node)[-1].type in EXITS
+    if b":=" in (child(node, "condition").text or b""):
+        return False  # What an `elif` binds looks as if it might be unbound afterwards.
+    return node.child_by_field_name("alternative") is None and statements(node)[-1].type in _LEAVES
 
 
 def find(spot: Spot) -> Form | None:
     branch: Branch = spot.branch
     function, node = spot.function, spot.node
-    if not branch.exits or _is_case(spot.neighbour(-1)):
+    if branch.body[-1].type not in _LEAVES or _is_case(spot.neighbour(-1)):
         return None
     if branch.elifs:
         arms = [node, *branch.elifs]
-        if any(statements(arm)[-1].type not in EXITS for arm in arms):
+        if any(statements(arm)[-1].type not in _LEAVES for arm in arms):
             return None
         if _is_case((branch.orelse or spot.rest or [node])[0]):
             return None

@@ -1,0 +1,70 @@
+"""Mark texts of about 300 words from Python's own documentation, and measure their detection."""
+
+from __future__ import annotations
+
+import random
+import tempfile
+import textwrap
+from pathlib import Path
+from pydoc_data.topics import topics
+
+from codemark import Key
+from codemark.config import Config
+from codemark.languages.prose import language
+from codemark.models.similarity import Similarity
+from evaluation.common import codemark, parser
+from evaluation.measures import auroc
+
+_WORDS = 300
+
+
+def _texts() -> list[str]:
+    """Consecutive paragraphs of running text, each used once, in pieces of just over 300 words."""
+    marking = language(".txt").marking()
+    assert marking is not None
+    source = "\n\n".join(topics.values()).encode()
+    paragraphs = dict.fromkeys(
+        " ".join(u.text(source).decode().split()) for u in marking.units(source)
+    )
+    texts = [""]
+    for paragraph in paragraphs:
+        texts += [""] * (len(texts[-1].split()) >= _WORDS - 20)
+        texts[-1] += textwrap.fill(paragraph, 79, break_on_hyphens=False) + "\n\n"
+    return texts[:-1]
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--texts", type=int, default=10)
+    options.add_argument("--show", action="store_true")
+    arguments = options.parse_args()
+    texts, key = _texts(), Key.generate()
+    random.shuffle(texts)
+    with tempfile.TemporaryDirectory() as name:
+        paths = [Path(name) / f"{number:03}.txt" for number in range(len(texts))]
+        for path, text in zip(paths, texts, strict=True):
+            path.write_text(text)
+        chosen = paths[: arguments.texts]
+        before = [f["log10_p"] for f in codemark(key, "verify", *paths, cwd=Path(name))["files"]]
+        flags = ("--mode", "rewrite", "--prose", "--model", arguments.model)
+        result = codemark(key, "mark", *chosen, *flags, cwd=Path(name))
+        after = [f["log10_p"] for f in codemark(key, "verify", *chosen, cwd=Path(name))["files"]]
+        marked = [path.read_text() for path in chosen]
+    judge = Similarity(Config().similarity_model, None)
+    similarities = [judge(*pair) for pair in zip(texts, marked, strict=False)]
+    words = sum(len(text.split()) for text in marked) / len(marked)
+    reworded = sum(file["units_rewritten"] for file in result["files"])
+    paragraphs = sum(text.count("\n\n") for text in marked)
+    print(
+        f"{len(marked)} texts of {words:.0f} words, {reworded} of {paragraphs} paragraphs reworded"
+    )
+    print(f"similarity: mean {sum(similarities) / len(marked):.3f}, least {min(similarities):.3f}")
+    print(
+        f"AUROC against {len(before)} unmarked: {auroc(after, before):.3f}; log10 p {sorted(after)}"
+    )
+    if arguments.show:
+        print(texts[0], marked[0], sep="\n-----\n")
+
+
+if __name__ == "__main__":
+    main()

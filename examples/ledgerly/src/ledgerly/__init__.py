@@ -1,0 +1,1 @@
+"""Read expenses, split them between people, and settle up."""

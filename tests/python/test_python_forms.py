@@ -1,0 +1,132 @@
+"""Each rule turns either variant into the other, at one context, and leaves near misses alone."""
+
+import textwrap
+
+import pytest
+
+from codemark.carriers.sites import Style, Unsafe, apply_edits
+from codemark.languages.python import language
+from codemark.languages.python.forms import RULES
+from codemark.languages.rarity import NEEDS_EVIDENCE
+
+EAGER = Style(habits=frozenset({NEEDS_EVIDENCE}))
+PAIRS = [
+    (
+        "branch-order",
+        "if a:\n    one()\nelse:\n    two()",
+        "if not a:\n    two()\nelse:\n    one()",
+    ),
+    (
+        "branch-order",
+        "if a is None or b in c:\n    # Why.\n    one()  # How.\nelse:\n    two()",
+        "if a is not None and b not in c:\n    two()\nelse:\n    # Why.\n    one()  # How.",
+    ),
+    ("exit-order", "if a == 0:\n    return b\nraise c", "if a != 0:\n    raise c\nreturn b"),
+    ("else-after-exit", "if a:\n    return b\nraise c", "if a:\n    return b\nelse:\n    raise c"),
+    (
+        "elif-after-exit",
+        "if a:\n    return 1\nif b:\n    return 2\none()",
+        "if a:\n    return 1\nelif b:\n    return 2\none()",
+    ),
+    ("conditional-order", "one(b if a else c)", "one(c if not a else b)"),
+    ("conditional-return", "return b if a else c", "if a:\n    return b\nreturn c"),
+    ("conditional-assignment", "x = b if a else c", "if a:\n    x = b\nelse:\n    x = c"),
+    ("overridden-default", "x = b.y if a else None", "x = None\nif a:\n    x = b.y"),
+    ("default-value", "if a is None:\n    a = []", "a = [] if a is None else a"),
+    ("or-default", "if not a:\n    a = {}", "a = a or {}"),
+    (
+        "guard-clause",
+        "for x in a:\n    if x.y:\n        one(x)",
+        "for x in a:\n    if not x.y:\n        continue\n    one(x)",
+    ),
+    ("guard-clause", "if a:\n    one()", "if not a:\n    return\none()"),
+    (
+        "split-guard",
+        "if a or b.y:\n    return\none()",
+        "if a:\n    return\nif b.y:\n    return\none()",
+    ),
+    (
+        "message-variable",
+        'raise ValueError("this will not do at all") from a',
+        'msg = "this will not do at all"\nraise ValueError(msg) from a',
+    ),
+    ("walrus", "x = one()\nif x is None:\n    two(x)", "if (x := one()) is None:\n    two(x)"),
+    (
+        "try-else",
+        "try:\n    x = one()\nexcept E:\n    return\ntwo(x)",
+        "try:\n    x = one()\nexcept E:\n    return\nelse:\n    two(x)",
+    ),
+    ("statement-order", "x = 0\ny = one()", "y = one()\nx = 0"),
+    ("paired-assignment", "x = 0\ny = 1", "x, y = 0, 1"),
+    ("de-morgan", "while not a and not b:\n    one()", "while not (a or b):\n    one()"),
+    ("operand-order", "one(a is None or b is True)", "one(b is True or a is None)"),
+    ("member-brackets", "one(a not in (1, 2))", "one(a not in [1, 2])"),
+    ("member-order", 'one(a in ("x", "yz"))', 'one(a in ("yz", "x"))'),
+    ("member-order", "one(isinstance(a, (int, str)))", "one(isinstance(a, (str, int)))"),
+    ("keyword-order", "sorted(a, key=b, reverse=True)", "sorted(a, reverse=True, key=b)"),
+]
+NEAR_MISSES = [
+    ("branch-order", "if a < b:\n    one()\nelse:\n    two()"),
+    ("branch-order", "if a == b:\n    one()\nelse:\n    two()"),
+    ("branch-order", "if 0 < len(a) < 9:\n    one()\nelse:\n    two()"),
+    ("branch-order", "if TYPE_CHECKING:\n    one()\nelse:\n    two()"),
+    ("branch-order", "if a:  # Only then.\n    one()\nelse:\n    two()"),
+    ("branch-order", "if a:\n    one()\nelse:\n    # Otherwise, this.\n    two()"),
+    ("else-after-exit", "if a:\n    return b\nreturn '''x\n    y'''"),
+    ("conditional-return", "if a:\n    return b  # noqa\nreturn c"),
+    ("conditional-return", "if a:\n    return b, c\nreturn c"),
+    ("conditional-assignment", "c[one()] = b if a else c"),
+    ("overridden-default", "try:\n    x = one() if a else None\nfinally:\n    two(x)"),
+    ("overridden-default", "a = one() if b else None"),
+    ("default-value", "global x\nif x is None:\n    x = []"),
+    ("guard-clause", "for x in a:\n    if x:\n        one()\n    two()"),
+    ("message-variable", 'x = "this will not do at all"\none(x)\nraise ValueError(x)'),
+    ("try-else", "try:\n    one()\nexcept E:\n    pass\ntwo()"),
+    ("try-else", "try:\n    one()\nexcept E:\n    return\nfinally:\n    c()\ntwo()"),
+    ("statement-order", "x = one()\ny = two()"),
+    ("statement-order", "x = 0\ny = one(x)"),
+    ("statement-order", "x = 0\ny = f'{x}'"),
+    ("statement-order", "with a:\n    x = 0\n    y = one()"),
+    ("paired-assignment", "x = 0\ny = x"),
+    ("operand-order", "one(a is None or a.y is None)"),
+    ("member-order", "one(a in (one(), two()))"),
+    ("keyword-order", "dict(x=1, y=2)"),
+]
+
+
+def function(body):
+    return f"def f(a, b, c):\n{textwrap.indent(body, '    ')}\n".encode()
+
+
+def sites(source, rule):
+    return [s for r in language(".py").read(source)[1] for s in r.sites if s.rule == rule]
+
+
+@pytest.mark.parametrize(("rule", "first", "second"), PAIRS)
+@pytest.mark.parametrize("indent", [b"    ", b"\t"])
+def test_variants_flip_into_each_other(rule, first, second, indent):
+    first, second = (function(body).replace(b"    ", indent) for body in (first, second))
+    (one,), (other,) = sites(first, rule), sites(second, rule)
+    assert one.context == other.context
+    assert {one.variant, other.variant} == {0, 1}
+    assert apply_edits(first, one.flip(EAGER)) == second
+    assert apply_edits(second, other.flip(EAGER)) == first
+
+
+@pytest.mark.parametrize(("rule", "body"), NEAR_MISSES)
+def test_near_misses_stay(rule, body):
+    source = function(body)
+    compile(source, "", "exec")
+    for site in sites(source, rule):
+        with pytest.raises(Unsafe):
+            site.flip(EAGER)
+
+
+def test_every_rule_has_an_example():
+    assert {rule for rule, _, _ in PAIRS} == {rule.name for rule in RULES}
+
+
+def test_the_rarer_variant_stays_in_a_strong_file():
+    (site,) = sites(function("if (x := one()) is None:\n    two(x)"), "walrus")
+    with pytest.raises(Unsafe):
+        site.flip(Style())
