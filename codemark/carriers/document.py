@@ -15,7 +15,7 @@ from collections.abc import Iterable
 import numpy as np
 from tree_sitter import Node
 
-from codemark.carriers.scanner import VARIABLE_WIDTH, Kind, Tokens
+from codemark.carriers.scanner import HASH_BITS, VARIABLE_WIDTH, Kind, Tokens
 
 _MASK = (1 << 64) - 1
 _STRENGTH_MASK = (1 << 24) - 1
@@ -55,15 +55,17 @@ class Document:
         counts |= (kinds == Kind.BRACKET) & (before != Kind.IN)
 
         described = tokens.descriptions
-        self._strength = (described >> np.uint64(8) & np.uint64(255)) * counts
-        weights = (described >> np.uint64(24) << np.uint64(24) | self._strength) * counts
+        strength = described >> np.uint64(8) & np.uint64(255)
+        weights = (described >> np.uint64(24) << np.uint64(24) | strength) * counts
         widths = np.where(self.is_variable, VARIABLE_WIDTH, (described >> 16).astype(np.uint8))
         for start, end in muted:
             first, last = self.token_range(start, end)
-            weights[first:last] = self._strength[first:last] = widths[first:last] = 0
-        self._weights = weights
-        self._sums = np.append(np.uint64(0), np.cumsum(weights))
-        self._widths = np.append(0, np.cumsum(widths, dtype=np.int64))
+            weights[first:last] = widths[first:last] = 0
+        # Memory views give single items several times as fast as arrays do.
+        self._sums = np.append(np.uint64(0), np.cumsum(weights)).data
+        self._widths = np.append(0, np.cumsum(widths, dtype=np.int64)).data
+        self._ranks = weights << np.uint64(HASH_BITS) | weights >> np.uint64(24)
+        """The weights with their halves swapped, so that they compare by strength first."""
 
     def token_range(self, start: int, end: int) -> tuple[int, int]:
         return bisect_left(self._starts, start), bisect_left(self._starts, end)
@@ -72,20 +74,21 @@ class Document:
         """The digest of a node, or of everything from `first` to `last`."""
         start = bisect_left(self._starts, first.start_byte)
         end = bisect_left(self._starts, (last or first).end_byte, start)
-        return int(self._sums.item(end) - self._sums.item(start)) & _MASK
+        return (self._sums[end] - self._sums[start]) & _MASK
 
     def width(self, first: Node, last: Node | None = None) -> int:
         """About how many columns the text would take on one line."""
         start, end = self.token_range(first.start_byte, (last or first).end_byte)
-        return int(self._widths.item(end) - self._widths.item(start))
+        return self._widths[end] - self._widths[start]
 
     def strongest_anchor(self, start: int, end: int) -> int:
         """The most distinctive anchor in a byte range. Most edits leave it in place."""
         first, last = self.token_range(start, end)
         if first == last:
             return 0
-        strength = self._strength[first:last]
-        return int(self._weights[first:last][strength == strength.max()].max())
+        ranks = self._ranks[first:last]
+        rank: int = ranks.item(ranks.argmax())
+        return (rank << 24 | rank >> HASH_BITS) & _MASK
 
     def text(self, node: Node) -> bytes:
         return self.source[node.start_byte : node.end_byte]

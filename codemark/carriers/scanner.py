@@ -100,6 +100,14 @@ class Tokens:
     starts: NDArray[np.int64]
     descriptions: NDArray[np.uint64]
 
+    @classmethod
+    def join(cls, parts: list[Tokens]) -> Tokens:
+        return cls(
+            [token for part in parts for token in part.text],
+            np.concatenate([part.starts for part in parts]),
+            np.concatenate([part.descriptions for part in parts]),
+        )
+
     @property
     def kinds(self) -> NDArray[np.uint8]:
         return self.descriptions.astype(np.uint8)

@@ -11,6 +11,7 @@ import functools
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from codemark.signal.space import FOURIER, FOURIER_PEAK, SQUARE, SQUARE_PEAK
 
@@ -18,6 +19,24 @@ LEVELS = np.arange(-FOURIER_PEAK, FOURIER_PEAK + 1)
 NULL = np.array([(wave[:, None] == LEVELS).mean(axis=0) for wave in (FOURIER, SQUARE)])
 """P(score = level) for one carrier: shape (2 waves, levels)."""
 VARIANCE = NULL @ LEVELS**2
+_LN10 = math.log(10)
+# With this many cosines, tilted no further than this, all but the lowest terms of the sum's
+# Fourier series are below rounding.
+_SMOOTH_FROM, _SMOOTH_UP_TO, _SMOOTH_TERMS = 64, 2.0, 96
+
+
+def _smooth_tail(
+    tilted: NDArray[np.float64], counts: NDArray[np.int64], total: int, tilt: float, size: int
+) -> float:
+    """The tilted tail from those terms alone, at a cost that does not grow with the sum."""
+    angles = 2 * np.pi / size * np.arange(_SMOOTH_TERMS)
+    steps = np.cumprod(np.tile(np.exp(-1j * angles), (len(LEVELS), 1)), axis=0)
+    waves = (tilted @ steps) * np.exp(1j * angles * (FOURIER_PEAK + 1))
+    spectrum = waves[0] ** int(counts[0]) * waves[1] ** int(counts[1])
+    # Over the sums from `total` up, each term is a geometric series.
+    length, rates = size // 2 + max(-total, 0), 1j * angles - max(tilt, 1e-100)
+    terms = spectrum * np.exp(1j * angles * total) * np.expm1(rates * length) / np.expm1(rates)
+    return float(2 * terms.real.sum() - terms[0].real) / size
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -44,6 +63,9 @@ def log10_tail(cosines: int, squares: int, total: int) -> float:
 
     # Mass further than 12 deviations from the centre wraps around, and is far below rounding.
     size = 1 << int(24 * math.sqrt(variance) + 16 * FOURIER_PEAK).bit_length()
+    if cosines >= _SMOOTH_FROM and tilt * FOURIER_PEAK <= _SMOOTH_UP_TO and total > -size // 4:
+        tail = _smooth_tail(tilted, counts, total, tilt, size)
+        return min(0.0, (float(counts @ np.log(mass)) - tilt * total + math.log(tail)) / _LN10)
     wrapped = np.zeros((2, size))
     wrapped[:, LEVELS] = tilted
     spectrum = np.fft.rfft(wrapped)
@@ -54,4 +76,4 @@ def log10_tail(cosines: int, squares: int, total: int) -> float:
     excess = np.arange(min(size // 2, highest - total + 1))
     tail = float(density[(total + excess) % size] @ np.exp(-tilt * excess))
     log_p = float(counts @ np.log(mass)) - tilt * total + math.log(tail)
-    return min(0.0, log_p / math.log(10))
+    return min(0.0, log_p / _LN10)

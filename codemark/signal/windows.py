@@ -21,7 +21,7 @@ from codemark.signal.tails import LEVELS, NULL
 
 Floats = NDArray[np.float64]
 _LN10 = math.log(10)
-_FORM_AGREEMENT = 0.93
+_FORM_AGREEMENT = 0.91
 _SPAN_REPORTED_BELOW = -3.0
 _MOST_SPANS = 20
 _LIKELY_ODDS = 9
@@ -70,7 +70,7 @@ class Search:
         edge = np.append(True, carriers.unit[1:] != carriers.unit[:-1])
         inside = 0.15 * edge.mean()
         begins = np.where(edge, 1.0, inside)
-        stops = 0.1 * np.append(begins[1:], 1.0)
+        stops = 0.07 * np.append(begins[1:], 1.0)
         gains = self.log_ratios(carriers, scores)
         steps = gains + np.log1p(-stops)
         stops[-1] = 1.0
@@ -127,7 +127,7 @@ def _log_sum(logs: Floats) -> float:
 
 
 SEARCHES = (
-    Search((Channel.NAMES, Channel.FORMS), _ratios(tilt=2.5, untouched=0.25)),
+    Search((Channel.NAMES, Channel.FORMS), _ratios(tilt=1.8, untouched=0.1)),
     Search((Channel.TOKENS,), _ratios(tilt=0.4, untouched=0.0)),
 )
 

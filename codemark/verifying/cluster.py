@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+import socket
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import urlsplit
 
 from codemark import __version__
 from codemark.errors import CodemarkError
 from codemark.verifying import workers
 from codemark.verifying.dispatch import Pool
 
+_SCHEMES = ("tcp", "tls", "ws", "wss")
 _BATCH_BYTES = 256 << 10
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
@@ -22,6 +25,14 @@ def _read_batch(jobs: list[workers.Job], version: str) -> list[workers.Reply]:
     return [workers.read(job) for job in jobs]
 
 
+def _knock(address: str) -> None:
+    """Dask takes twice its timeout to give up on a wrong address, and logs tracebacks."""
+    url = urlsplit(address if "://" in address else f"tcp://{address}")
+    if url.scheme not in _SCHEMES or not url.hostname or not url.port:
+        raise ValueError("it should look like tcp://HOST:8786")
+    socket.create_connection((url.hostname, url.port), _CONNECT_SECONDS).close()
+
+
 @contextlib.contextmanager
 def pool(address: str) -> Iterator[Pool]:
     try:
@@ -31,6 +42,7 @@ def pool(address: str) -> Iterator[Pool]:
             "--scheduler needs Dask; install codemark with its `cluster` extra"
         ) from None
     try:
+        _knock(address)
         client: Any = distributed.Client(  # type: ignore[no-untyped-call]
             address, timeout=_CONNECT_SECONDS, set_as_default=False
         )

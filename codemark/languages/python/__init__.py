@@ -6,8 +6,7 @@ from codemark.carriers.scanner import Tokens
 from codemark.carriers.sites import Reading
 from codemark.languages.protocol import Language, Markable
 from codemark.languages.python.lexer import SCANNER
-from codemark.languages.python.reader import read_units
-from codemark.languages.python.syntax import parse
+from codemark.languages.python.reader import read_text
 
 
 class Python:
@@ -15,8 +14,7 @@ class Python:
     scanner = SCANNER
 
     def read(self, source: bytes) -> tuple[Tokens, list[Reading]]:
-        document = parse(source)
-        return document.tokens, read_units(document)
+        return read_text(source)
 
     def marking(self) -> Markable:
         from codemark.languages.python.marking import PythonMarking

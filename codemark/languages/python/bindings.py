@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
 from tree_sitter import Node
 
 from codemark.carriers.document import Document
@@ -128,7 +127,7 @@ class BindingCollector:
     def finish(self, start: int, end: int) -> list[Binding]:
         document = self._document
         first, last = document.token_range(start, end)
-        called = np.flatnonzero(document.is_callee[first:last]).tolist()
+        called = document.is_callee[first:last].nonzero()[0].tolist()
         words = document.tokens.text[first:last]
         excluded = self._excluded | {words[at] for at in called if words[at - 1] != b"def"}
         bindings = []

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-from bisect import bisect_right
+import re
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
 
 from tree_sitter import Node
 
 from codemark.carriers.document import Document
+from codemark.carriers.scanner import Tokens
 from codemark.carriers.sites import Reading
 from codemark.languages.python.bindings import BindingCollector
 from codemark.languages.python.forms import RULES
 from codemark.languages.python.lexer import SCANNER
-from codemark.languages.python.syntax import SIMPLE, Branch, PyFunction, Spot
-from codemark.languages.rules import Rule, by_statement
+from codemark.languages.python.syntax import SIMPLE, Branch, PyFunction, parse, parse_part
+from codemark.languages.rules import Rule, Spot, by_statement
 from codemark.languages.trees import parts
 
 _STATEMENT_RULES = by_statement(RULES)
@@ -23,8 +26,9 @@ for _rule in RULES:
         _TOKEN_RULES.setdefault(_token, []).append(_rule)
 _OWNERS = {"for_statement": "loop", "while_statement": "loop"}
 _DEFINITIONS = ("function_definition", "class_definition", "decorated_definition")
-_MALFORMED = (LookupError, StopIteration, ValueError, RecursionError)
+_MALFORMED = (LookupError, StopIteration, ValueError, TypeError, AttributeError, RecursionError)
 """How a rule fails on a tree that error recovery has left incomplete."""
+_DEFINITION_LINE = re.compile(rb"(?m)^([ \t]*+)(?:async )?(def|class) \w++ ?[(:\[]")
 _Pending = tuple[PyFunction, list[Node], str, bool]
 
 
@@ -42,8 +46,15 @@ def outermost_functions(root: Node) -> list[Node]:
 def _loose_statements(root: Node, has_functions: bool) -> list[list[Node]]:
     """Runs of statements that were cut out of a function whose header is missing."""
     runs: list[list[Node]] = [[]]
-    for node in parts(root):
-        if node.type in _DEFINITIONS or (has_functions and node.start_point.column == 0):
+    nodes, flattened = parts(root), False
+    margin = min((n.start_point.column for n in nodes if n.type in _DEFINITIONS), default=0)
+    for node in nodes:
+        if node.type in _DEFINITIONS:
+            runs.append([])
+            # A function has no body only where the indentation was lost.
+            body = (node.child_by_field_name("definition") or node).child_by_field_name("body")
+            flattened = body is not None and not body.child_count
+        elif has_functions and not flattened and node.start_point.column <= margin:
             runs.append([])
         else:
             runs[-1].append(node)
@@ -102,11 +113,17 @@ class _UnitReader:
         return jobs
 
     def token(self, word: bytes, offset: int) -> None:
-        around = [f for f in self.functions if f.start <= offset < f.end]
-        node = self.document.root.descendant_for_byte_range(offset, offset + len(word))
-        if not around or node is None or (parent := node.parent) is None:
+        function = self.functions[0] if self.functions else None
+        if len(self.functions) > 1:
+            around = (f for f in self.functions if f.start <= offset < f.end)
+            function = max(around, key=lambda function: function.start, default=None)
+        if function is None or not function.start <= offset < function.end:
             return
-        function = max(around, key=lambda function: function.start)
+        node = (function.node or self.document.root).descendant_for_byte_range(
+            offset, offset + len(word)
+        )
+        if node is None or (parent := node.parent) is None:
+            return
         try:
             self.collector.expression(function, word, parent)
             for rule in _TOKEN_RULES[word]:
@@ -116,17 +133,19 @@ class _UnitReader:
             pass
 
 
-def read_units(document: Document) -> list[Reading]:
+def read_units(document: Document, among_functions: bool = False) -> list[Reading]:
+    """`among_functions` says that the document is a part of a text with functions elsewhere."""
     readers = []
     functions = outermost_functions(document.root)
-    for run in _loose_statements(document.root, bool(functions)):
+    starts, inside_runs = [node.start_byte for node in functions], set()
+    for run in _loose_statements(document.root, among_functions or bool(functions)):
         reader = _UnitReader(document, run[0], run[-1])
         start, end = reader.reading.start, reader.reading.end
         reader.functions.append(PyFunction(document, None, start, end))
         reader.walk([(reader.functions[0], run, "other", False)])
         readers.append(reader)
-        functions = [node for node in functions if not start <= node.start_byte < end]
-    for node in functions:
+        inside_runs.update(functions[bisect_left(starts, start) : bisect_left(starts, end)])
+    for node in (node for node in functions if node not in inside_runs):
         reader = _UnitReader(document, node, node)
         with contextlib.suppress(*_MALFORMED):
             reader.walk(reader.enter(node))
@@ -143,3 +162,39 @@ def read_units(document: Document) -> list[Reading]:
         reading = reader.reading
         reading.bindings = reader.collector.finish(reading.start, reading.end)
     return [reader.reading for reader in readers]
+
+
+def _cuts(document: Document) -> list[int]:
+    """The starts of the lines that begin an outermost definition, found without the grammar."""
+    sound = [node for node in outermost_functions(document.root) if not node.has_error]
+    starts = [node.start_byte for node in sound]
+    cuts, open_at = [0], None
+    for line in _DEFINITION_LINE.finditer(document.source):
+        index = bisect_left(starts, line.end(1)) - 1
+        depth = len(line[1].expandtabs())
+        if index >= 0 and line.start() < sound[index].end_byte:
+            continue  # Nested in a function that parses, or only text in one of its strings.
+        if open_at is None or depth <= open_at:
+            cuts.append(line.start())
+            open_at = None if line[2] == b"class" else depth
+    return cuts
+
+
+def _after_docstring(head: bytes) -> int:
+    """Where the code starts, if the text was cut in the middle of a docstring. Otherwise 0."""
+    before, quotes, rest = head.partition(b'"""')
+    closes = rest.startswith(b"\n") and not before.rstrip().endswith((b":", b"=", b"(", b","))
+    return len(before) + len(quotes) + 1 if closes and rest.count(quotes) % 2 == 0 else 0
+
+
+def read_text(source: bytes) -> tuple[Tokens, list[Reading]]:
+    """Text with a syntax error is read a definition at a time, so the error spoils only one."""
+    document = parse(source)
+    if not document.root.has_error:
+        return document.tokens, read_units(document)
+    cuts = _cuts(document)
+    cuts[0] = _after_docstring(source[: (*cuts, len(source))[1]])
+    spans = [(start, end) for start, end in pairwise([*cuts, len(source)]) if start < end]
+    documents = [parse_part(source, *span) for span in spans] or [document]
+    readings = [unit for part in documents for unit in read_units(part, len(cuts) > 1)]
+    return Tokens.join([part.tokens for part in documents]), readings

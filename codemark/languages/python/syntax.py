@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import tree_sitter_python
-from tree_sitter import Language, Node, Parser, Tree
+from tree_sitter import Language, Node, Parser, Range, Tree
 
 from codemark.carriers.document import Document
 from codemark.carriers.sites import Function
@@ -30,6 +30,17 @@ def parse_tree(source: bytes) -> Tree:
 
 def parse(source: bytes) -> Document:
     return Document(source, parse_tree(source).root_node, SCANNER.scan(source), callees_anchor=True)
+
+
+def parse_part(source: bytes, start: int, end: int) -> Document:
+    """Whole lines of the text, as if there were no others. Offsets are those of the whole."""
+    part = source[start:end]
+    only = Range((0, 0), (part.count(b"\n"), len(part) - part.rfind(b"\n") - 1), start, end)
+    root = Parser(GRAMMAR, included_ranges=[only]).parse(source).root_node
+    tokens = SCANNER.scan(part)
+    return Document(
+        source, root, replace(tokens, starts=tokens.starts + start), callees_anchor=True
+    )
 
 
 @dataclass
@@ -119,6 +130,7 @@ def statements(clause: Node) -> list[Node]:
     return parts(block or block_of(clause))
 
 
+@functools.lru_cache(maxsize=8)  # Several rules ask in turn about a statement and its neighbours.
 def assignment(statement: Node | None) -> tuple[Node, Node] | None:
     """The target and value of `target = value`, with one target and no annotation."""
     if statement is None or statement.type != "expression_statement":
