@@ -24,8 +24,8 @@ _VERSION = 1
 _HEADER = f"# codemark record, format {_VERSION}. Commit this file.\n"
 _LINE = re.compile(r"^([0-9a-f]{24}) (\S+)[ \t]*$", re.MULTILINE)
 _GIT_FILES = {
-    ".gitattributes": b"record merge=union\nledger merge=union\n",
-    ".gitignore": b"*.log\n/copies\n",
+    ".gitattributes": ("record merge=union", "ledger merge=union"),
+    ".gitignore": ("rewrite.log", "copies"),
 }
 _STRING = re.compile(rb"[A-Za-z]{0,2}['\"`]")
 _RESPELLED_IN_STRINGS = b"'\"`\\ \t\n(){},"
@@ -96,6 +96,8 @@ def _name(path: Path, root: Path) -> str:
 def prepare_state_folder(root: Path) -> None:
     folder = root / STATE_FOLDER
     folder.mkdir(exist_ok=True)
-    for name, content in _GIT_FILES.items():
-        if not (folder / name).exists():
-            write_atomically(folder / name, content)
+    for name, wanted in _GIT_FILES.items():
+        path = folder / name
+        lines = decode_any(path.read_bytes()).splitlines() if path.exists() else []
+        if missing := [line for line in wanted if line not in lines]:
+            write_atomically(path, "".join(f"{line}\n" for line in lines + missing).encode())

@@ -28,12 +28,10 @@ from codemark.marking.selection import Selection
 from codemark.models.choice import ModelChoice
 from codemark.progress import Progress
 from codemark.signal.space import SCHEME, UNTAGGED, Signal
-from codemark.tags import copies, ledger
+from codemark.tags import advice, copies, ledger
 from codemark.tags.frequencies import normalised
-from codemark.tags.tracing import trace
 from codemark.textfile import TextFile
 from codemark.verifying.scan import Scan
-from codemark.verifying.verdicts import DEFAULT_ALPHA
 
 
 @dataclass(frozen=True)
@@ -145,17 +143,6 @@ def scan_of(files: Sequence[FileJob], contents: Mapping[Path, bytes]) -> Scan:
     return Scan([read_carriers(text, file.language.language).distinct() for file, text in pairs])
 
 
-def _warn_of_other_tags(request: Request, scan: Scan, signal: Signal, progress: Progress) -> None:
-    known = ledger.known_tags(request.root, request.key, ())
-    others = {tag: frequency for tag, frequency in known.items() if frequency != signal.frequency}
-    positions = scan.positions(signal.permutation)
-    for found in trace(scan, positions, others, extract=False, alpha=DEFAULT_ALPHA).tags:
-        progress.notice(
-            f"this code still carries the tag {found.tag!r}, and a leak of it would name that "
-            "too; make each recipient's copy from untagged code"
-        )
-
-
 def _results(
     request: Request,
     selection: Selection,
@@ -166,8 +153,10 @@ def _results(
 ) -> tuple[float, tuple[MarkedFile, ...]]:
     files = selection.files
     scan = scan_of(files, contents)
-    if request.tag and not request.check:
-        _warn_of_other_tags(request, scan, signal, progress)
+    if request.tag and request.output:
+        tags = ledger.known_tags(request.root, request.key, [request.tag])
+        for doubt in advice.doubts(scan, signal, tags):
+            progress.notice(doubt)
     finding = scan.weigh(scan.positions(signal.permutation), signal.frequency)
     results = [
         _file_result(request, file, contents[file.path], round(evidence.log10_p, 3), suite)

@@ -1,0 +1,180 @@
+"""Trace tagged copies of packages made of standard-library modules, under fresh random keys."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import functools
+import itertools
+import logging
+import random
+import re
+import shutil
+import statistics
+import tempfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import codemark
+from codemark import Key
+from codemark.tags import ledger
+from codemark.tags.frequencies import frequency_of, relatives
+from evaluation.corpora import standard_library
+
+
+@dataclass(frozen=True)
+class Plan:
+    packages: int
+    model: str
+    strength: float | None
+    code_only: bool
+    """Whether blank lines, comments and docstrings are left out when lines are counted."""
+
+
+@functools.cache
+def _length(path: Path, code_only: bool) -> int:
+    source = path.read_bytes()
+    if not code_only:
+        return source.count(b"\n")
+    bare = re.sub(rb'(?s)\n[ \t]*r?""".*?"""', b"\n", b"\n" + source)
+    return len(re.findall(rb"(?m)^[ \t]*[^\s#]", bare))
+
+
+class Package:
+    """Random modules that come to just over a number of lines."""
+
+    def __init__(self, root: Path, modules: list[Path], lines: int, plan: Plan) -> None:
+        self.root, self.key, self._plan = root, Key.generate(), plan
+        (root / "package").mkdir(parents=True)
+        (root / "pyproject.toml").touch()
+        total = 0
+        for number, module in enumerate(random.sample(modules, len(modules))):
+            length = _length(module, plan.code_only)
+            if total < lines and total + length <= 1.05 * lines:
+                shutil.copy(module, root / "package" / f"module{number}.py")
+                total += length
+        self.refused = 0
+
+    def register(self, count: int) -> list[str]:
+        tags: list[str] = []
+        for number in itertools.count():
+            if len(tags) == count:
+                break
+            try:
+                ledger.claim(self.root, self.key, tag := f"customer-{number}")
+            except codemark.CodemarkError:
+                self.refused += 1
+            else:
+                ledger.enter(self.root, self.key, tag)
+                tags.append(tag)
+        return tags
+
+    def copy(self, tag: str) -> list[Path]:
+        output = self.root / "dist" / tag
+        source = self.root / "package"
+        codemark.mark(
+            source,
+            key=self.key,
+            model=self._plan.model,
+            strength=self._plan.strength,
+            tag=tag,
+            output=output,
+            run_tests=False,
+        )
+        return sorted(output.rglob("*.py"))
+
+    def verify(self, files: Sequence[Path], *, extract: bool = False) -> codemark.VerifyResult:
+        """With the ledger, or else with `extract` and nothing but the key."""
+        with contextlib.chdir(self.root.parent if extract else self.root):
+            return codemark.verify(files, key=self.key, extract=extract)
+
+    def named(self, files: Sequence[Path]) -> set[str | None]:
+        return {found.tag for found in self.verify(files).tags}
+
+
+def _packages(plan: Plan, lines: int) -> Iterator[Package]:
+    # Modules with next to no functions, such as tables of codes, are not what anyone marks.
+    modules = [
+        path
+        for path in standard_library()
+        if 50 <= _length(path, plan.code_only) <= lines // 4 and "encodings" not in path.parts
+        if path.read_bytes().count(b"def ") >= 3
+    ]
+    for _ in range(plan.packages):
+        with tempfile.TemporaryDirectory() as folder:
+            yield Package(Path(folder) / "project", modules, lines, plan)
+
+
+def twenty_copies(plan: Plan) -> None:
+    outcomes: dict[str, Counter[str]] = {}
+
+    def score(case: str, named: set[str | None], given: set[str]) -> None:
+        outcome = "wrong" if named - given else "right" if named == given else "missed"
+        outcomes.setdefault(case, Counter())[outcome] += 1
+
+    for package in _packages(plan, 1000):
+        copies = {tag: package.copy(tag) for tag in package.register(20)}
+        for (tag, files), other in zip(copies.items(), [*copies][1:] + [*copies][:1], strict=True):
+            order = random.sample(range(len(files)), len(files))
+            cut = (len(files) + 1) // 2
+            half, rest = [files[i] for i in order[:cut]], [copies[other][i] for i in order[cut:]]
+            score("a whole copy", package.named(files), {tag})
+            score("half of its files", package.named(half), {tag})
+            score("two whole copies", package.named(files + copies[other]), {tag, other})
+            score("half from each of two", package.named(half + rest), {tag, other})
+    for case, counts in outcomes.items():
+        print(f"{case}: " + ", ".join(f"{counts[k]} {k}" for k in ("right", "missed", "wrong")))
+
+
+def large_copy(plan: Plan) -> None:
+    """Beside the ledger's 1,000 tags, verify is given tags picked for being harmonics."""
+    for package in _packages(plan, 20_000):
+        tag = random.choice(package.register(1000))
+        files = package.copy(tag)
+        echoes = set(relatives(frequency_of(package.key, tag), 15))
+        names = (f"echo-{number}" for number in range(1_000_000))
+        worst = [name for name in names if frequency_of(package.key, name) in echoes]
+        with contextlib.chdir(package.root):
+            result = codemark.verify(files, key=package.key, tags=worst, extract=True)
+        right = [found.tag for found in result.tags] == [tag]
+        print(
+            f"20,000 lines: {'only the right tag' if right else result.tags}, "
+            f"log10 p {result.log10_p:.0f}; {len(worst)} harmonic tags on offer; "
+            f"{package.refused} tags refused on the way to 1,000",
+            flush=True,
+        )
+
+
+def extraction(plan: Plan) -> None:
+    outcomes: Counter[str] = Counter()
+    evidence = []
+    for package in _packages(plan, 1000):
+        (tag,) = package.register(1)
+        result = package.verify(package.copy(tag), extract=True)
+        found = [entry.frequency for entry in result.tags]
+        right = found == [frequency_of(package.key, tag)]
+        outcomes["right" if right else "wrong" if found else "missed"] += 1
+        evidence.append(result.log10_p)
+    counts = ", ".join(f"{outcomes[k]} {k}" for k in ("right", "missed", "wrong"))
+    print(f"extraction: {counts}; median log10 p {statistics.median(evidence):.1f}")
+
+
+def main() -> None:
+    experiments = {"copies": twenty_copies, "large": large_copy, "extract": extraction}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("experiment", choices=experiments)
+    parser.add_argument("--packages", type=int, default=5, help="each gets a key of its own")
+    parser.add_argument("--model", default="builtin")
+    parser.add_argument("--strength", type=float)
+    parser.add_argument("--code-only", action="store_true", help="count only lines of code")
+    arguments = parser.parse_args()
+    logging.getLogger("codemark").setLevel(logging.ERROR)
+    experiments[arguments.experiment](
+        Plan(arguments.packages, arguments.model, arguments.strength, arguments.code_only)
+    )
+
+
+if __name__ == "__main__":
+    main()
