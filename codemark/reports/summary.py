@@ -11,6 +11,7 @@ from codemark.reports import wording
 from codemark.reports.exhibits import Exhibit, exhibits
 from codemark.verifying.pipeline import Examination
 from codemark.verifying.results import VerifyResult
+from codemark.verifying.verdicts import SUGGESTIVE
 
 _COLOURS = {"marked": "green", "inconclusive": "yellow", "not_marked": "bold"}
 _MOST_FILES = 10
@@ -82,4 +83,7 @@ def summary(examination: Examination) -> str:
         if exhibit := next(exhibits(examination), None):
             lines += _excerpt(exhibit)
         lines += ["", *_wrapped(wording.provenance(examination))]
+    elif result.log10_p <= SUGGESTIVE:
+        closest = min(result.files, key=lambda file: file.log10_p)
+        lines.append(f"Closest, which proves nothing: {inert(closest.path)}")
     return "\n".join(lines + _skipped(result))

@@ -52,11 +52,7 @@ def tag_sentences(result: VerifyResult) -> list[str]:
 
 def provenance(examination: Examination) -> str:
     """How old the key is shown to be. One chosen after seeing the code proves nothing."""
-    recorded = None
-    if root := examination.owner.root:
-        from codemark.git.provenance import first_recorded
-
-        recorded = first_recorded(root, examination.result.key_fingerprint)
+    recorded = examination.owner.provenance(examination.result.key_fingerprint)
     if recorded is None:
         return (
             "This counts only if the key is older than the code examined, "

@@ -13,10 +13,18 @@ from pathlib import Path
 
 from codemark.config import find_root, load_config
 from codemark.errors import CodemarkError
+from codemark.git.provenance import Provenance, first_recorded
 from codemark.keys import KEY_VARIABLE, Key, find_key, verifying_keys
 from codemark.progress import Progress
 from codemark.tags.frequencies import frequency_of, normalised
 from codemark.tags.ledger import known_tags
+
+_GIT_RUNS_NOTHING = {
+    "GIT_ALLOW_PROTOCOL": "none",
+    "GIT_CONFIG_COUNT": "1",
+    "GIT_CONFIG_KEY_0": "core.fsmonitor",
+    "GIT_CONFIG_VALUE_0": "false",
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,19 @@ class Owner:
     """Each key, the current one first, with the frequencies of its tags."""
     root: Path | None
     """The project whose history may say how old a key is. Never one that is being examined."""
+
+    def provenance(self, fingerprint: str) -> Provenance | None:
+        if self.root is None:
+            return None
+        # A suspect that copied the settings passes for the project, with its own .git/config.
+        before = dict(os.environ)
+        os.environ.update(_GIT_RUNS_NOTHING)
+        try:
+            return first_recorded(self.root, fingerprint)
+        finally:
+            for name in _GIT_RUNS_NOTHING:
+                del os.environ[name]
+            os.environ.update(before)
 
 
 def _holds(folder: Path, path: Path) -> bool:

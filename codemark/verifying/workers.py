@@ -61,11 +61,12 @@ def cores() -> int:
 class _Worker:
     def __init__(self) -> None:
         # The working folder may be the suspect's, so nothing is imported from it.
-        path = [entry for entry in sys.path if os.path.abspath(entry) != os.getcwd()]
+        path = sys.path[1:] if sys.path[:1] == [os.getcwd()] else sys.path
+        path = [entry for entry in path if os.path.isabs(entry)]
         path.append(os.path.dirname(codemark.__path__[0]))
         environment = {k: v for k, v in os.environ.items() if not k.startswith("CODEMARK_")}
         self._process = subprocess.Popen(
-            [sys.executable, "-I", "-c", _START, *map(os.path.abspath, path)],
+            [sys.executable, "-I", "-c", _START, *path],
             env=environment | {"OPENBLAS_NUM_THREADS": "1"},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -16,9 +16,6 @@ SAVED = {
     "windows-1252": lambda text: (text + "# “quoted”\n").encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
-    "tabs": lambda text: re.sub(
-        r"(?m)^(    )+", lambda m: m[0].replace("    ", "\t"), text
-    ).encode(),
     "no-break spaces": lambda text: text.replace("    ", "\xa0" * 4).encode(),
     "indented": lambda text: textwrap.indent(text, "  ").encode(),
 }
@@ -46,6 +43,11 @@ def test_a_syntax_error_in_the_middle_spoils_little(check, marked, clean, damage
     middle = marked.index("\nclass _StoreAction")
     damaged = f"{marked[:middle]}\n{damage}\n{marked[middle:]}"
     assert check({"a.py": damaged}).log10_p < 0.95 * clean
+
+
+def test_tabs_for_spaces(check, marked, clean):
+    tabbed = re.sub(r"(?m)^(    )+", lambda indent: indent[0].replace("    ", "\t"), marked)
+    assert check({"a.py": tabbed}).log10_p < 0.9 * clean
 
 
 def test_a_fragment_cut_inside_a_docstring(check, marked, clean):

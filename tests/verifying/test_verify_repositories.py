@@ -80,6 +80,20 @@ def test_a_repositorys_own_configuration_runs_nothing(commit, marked, cli, tmp_p
     assert not (tmp_path / "ran").exists()
 
 
+def test_a_suspect_with_the_owners_settings_cannot_make_git_fetch(
+    commit, marked, key, cli, tmp_path
+):
+    commit({"a.py": marked, "codemark.toml": f'key_fingerprint = "{key.fingerprint}"\n'})
+    blob = git("rev-parse", "HEAD:codemark.toml")
+    os.remove(f".git/objects/{blob[:2]}/{blob[2:]}")
+    git("config", "remote.origin.url", str(tmp_path))
+    git("config", "remote.origin.promisor", "true")
+    for setting in ("remote.origin.uploadpack", "core.fsmonitor"):
+        git("config", setting, f"touch {tmp_path}/ran; false")
+    assert cli("verify", "a.py").returncode == 0
+    assert not (tmp_path / "ran").exists()
+
+
 @pytest.mark.parametrize(
     ("target", "message"),
     [
