@@ -5,8 +5,8 @@ from __future__ import annotations
 from codemark.carriers.scanner import Tokens
 from codemark.carriers.sites import Reading
 from codemark.languages.javascript.lexer import SCANNER
+from codemark.languages.javascript.parsing import dialect_of
 from codemark.languages.javascript.reader import read_units
-from codemark.languages.javascript.syntax import dialect_of
 from codemark.languages.javascript.units import parse
 from codemark.languages.protocol import Language, Markable
 

@@ -13,7 +13,8 @@ from tree_sitter import Node
 from codemark.gate.process import child_environment
 from codemark.languages.javascript import jsdoc
 from codemark.languages.javascript.outline import unit_name
-from codemark.languages.javascript.syntax import JAVASCRIPT, parameters, parse_tree, targets
+from codemark.languages.javascript.parsing import JAVASCRIPT, parse_tree
+from codemark.languages.javascript.syntax import parameters, targets
 from codemark.languages.javascript.units import Parsed
 from codemark.languages.trees import child, descendants, first_error
 

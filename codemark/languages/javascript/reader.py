@@ -34,6 +34,8 @@ def functions_of(parsed: Parsed, piece: Piece) -> dict[Scope | None, JsFunction]
         )
     for scope in scopes.functions:
         outer = found.get(scope.parent.function) if scope.parent else None
+        if outer and scope.node.start_byte < outer.start:
+            continue  # A default value is part of the signature.
         span = child(scope.node, "body").byte_range
         found[scope] = JsFunction(document, scope.node, *span, scopes, scope, outer, parsed.typed)
     return found

@@ -12,10 +12,12 @@ from pathlib import Path
 
 from codemark.carriers.sites import Style, Unit
 from codemark.guided.marker import ONE_OF_MANY
-from codemark.languages.javascript import exposure, habits
+from codemark.languages.javascript import habits
+from codemark.languages.javascript.exposure import Exposure
 from codemark.languages.javascript.lexer import GLOBALS, KEYWORDS
+from codemark.languages.javascript.parsing import dialect_of, parse_tree
 from codemark.languages.javascript.reader import read_units
-from codemark.languages.javascript.syntax import CLASSES, FUNCTIONS, dialect_of, parse_tree
+from codemark.languages.javascript.syntax import CLASSES, FUNCTIONS
 from codemark.languages.javascript.units import parse, unit_nodes
 from codemark.languages.layout import columns
 from codemark.languages.trees import descendants, spelling
@@ -111,19 +113,13 @@ class JavaScriptSurvey:
     def __init__(self, root: Path, files: Sequence[Path]) -> None:
         own = [p for p in files if not _NOT_OWN.intersection(p.relative_to(root).parts[:-1])]
         self._sources = {path: _read(path) for path in own if ".min." not in path.name}
-        self._injects = any(map(exposure.injects_by_name, self._sources.values()))
-        self._shown_elsewhere = {
-            name
-            for source in self._sources.values()
-            for name in exposure.shown_names(source) & exposure.imported_names(source)
-        }
+        self._exposure = Exposure(self._sources)
         self._imported = {
             Path(os.path.normpath(path.parent / os.fsdecode(name)))
             for path, source in self._sources.items()
             if re.search(rb"\bexports?\b", source)
             for name in _RELATIVE_IMPORT.findall(source)
         }
-        self._exposed: dict[Path, set[bytes] | None] = {}
         found = _settings(root, (*_SETTINGS, *_LINTERS))
         settings = b"\n".join(map(_read, found))
         stated = re.search(rb"(?:printWidth|lineWidth)\W+(\d+)", settings) or re.search(
@@ -155,14 +151,7 @@ class JavaScriptSurvey:
         if _RELATIVE_IMPORT.search(source) or path.with_suffix("") in self._imported:
             found.add(ONE_OF_MANY)
         names, overloaded = _outer_names(source, dialect_of(path.suffix))
-        kept = None if self._injects else frozenset(overloaded)
-        self._exposed[path] = (
-            None
-            if exposure.reads_any_source(source)
-            else exposure.defined_among(
-                source, exposure.shown_names(source) | self._shown_elsewhere
-            )
-        )
+        kept = None if self._exposure.injects else frozenset(overloaded)
         return Style(self._limit(source), frozenset(found), _RESERVED | names, kept)
 
     def _limit(self, source: bytes) -> int:
@@ -174,12 +163,4 @@ class JavaScriptSurvey:
         return 80 if len(widths) > 100 and usual <= 80 else 100 if usual <= 100 else 120
 
     def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
-        if path not in self._exposed:
-            self.style(path, _read(path))
-        exposed = self._exposed[path]
-        if exposed is None:
-            return "this file reads the source text of functions"
-        names = {name.encode() for name in unit.name.split(".")} & exposed
-        if names := names or exposure.defined_among(text, exposed):
-            return f"the source text of {min(names).decode()} is read"
-        return None
+        return self._exposure.why_frozen(path, unit.name, text)

@@ -1,16 +1,12 @@
-"""The three grammars, and the shapes of their trees that several modules ask about."""
+"""The shapes of the syntax trees that several modules ask about."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterator
 
-from tree_sitter import Language, Node, Parser
+from tree_sitter import Node
 
 from codemark.languages.trees import child, parts, spelling
-
-JAVASCRIPT = "javascript"
-_DIALECTS = {".ts": "typescript", ".mts": "typescript", ".cts": "typescript", ".tsx": "tsx"}
 
 FUNCTION_DECLARATIONS = frozenset({"function_declaration", "generator_function_declaration"})
 FUNCTION_VALUES = frozenset({"function_expression", "generator_function", "arrow_function"})
@@ -33,25 +29,6 @@ _PATTERN_FIELDS = {
     "optional_parameter": "pattern",
 }
 _PATTERN_LISTS = ("object_pattern", "array_pattern", "rest_pattern")
-
-
-def dialect_of(suffix: str) -> str:
-    return _DIALECTS.get(suffix.lower(), JAVASCRIPT)
-
-
-@functools.cache
-def _grammar(dialect: str) -> Language:
-    if dialect == JAVASCRIPT:
-        import tree_sitter_javascript
-
-        return Language(tree_sitter_javascript.language())
-    import tree_sitter_typescript as grammars
-
-    return Language(grammars.language_tsx() if dialect == "tsx" else grammars.language_typescript())
-
-
-def parse_tree(source: bytes, dialect: str) -> Node:
-    return Parser(_grammar(dialect)).parse(source).root_node
 
 
 def bare(node: Node) -> Node:

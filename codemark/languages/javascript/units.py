@@ -9,17 +9,16 @@ from tree_sitter import Node
 
 from codemark.carriers.document import Document
 from codemark.languages.javascript.lexer import SCANNER
+from codemark.languages.javascript.parsing import JAVASCRIPT, parse_tree
 from codemark.languages.javascript.scopes import Scopes
 from codemark.languages.javascript.syntax import (
     CLASSES,
     DECLARATIONS,
     FUNCTION_VALUES,
     FUNCTIONS,
-    JAVASCRIPT,
     arguments,
     bare,
     callee_name,
-    parse_tree,
     receiver,
     statements,
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.carriers.sites import Edit, Style
 from codemark.languages.javascript.choices import Choice
 from codemark.languages.javascript.conditions import (
     is_negative,
@@ -38,14 +38,14 @@ def find(function: JsFunction, node: Node) -> Form | None:
     if choice is None or (negative := is_negative(choice.condition)) is None:
         return None
     # A chain of conditions is read from top to bottom.
-    if any(map(Choice.of, choice[1:])) or holder(node)[0].type == "ternary_expression":
+    if holder(node)[0].type == "ternary_expression":
+        return None
+    if any(bare(arm).type in LOOSER_THAN_A_CONDITION for arm in choice[1:]):
         return None
     if function.document.width(node) > _WIDEST or _guards_an_arm(function, choice):
         return None
 
     def flip(style: Style) -> list[Edit]:
-        if any(arm.type in LOOSER_THAN_A_CONDITION for arm in choice[1:]):
-            raise Unsafe
         return [negation(choice.condition), *exchanged(function, choice.first, choice.second)]
 
     return Form(choice.context(function, "order"), negative, flip)

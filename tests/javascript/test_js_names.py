@@ -1,0 +1,93 @@
+"""Which variables can be renamed, and which bytes a rename touches."""
+
+from pathlib import Path
+
+import pytest
+
+from codemark.carriers.sites import apply_edits
+from codemark.languages import language_for
+from codemark.naming.candidates import candidates
+
+
+def variables(source, suffix=".js"):
+    path, text = Path("/nowhere/x" + suffix), source.encode()
+    marking = language_for(path).marking()
+    style = marking.survey(path.parent, [], False).style(path, text)
+    return [v for unit in marking.units(text) for v in marking.variables(unit.text(text), style)]
+
+
+def renamed(source, old, new, suffix=".js"):
+    """A unit that starts the file, after its first variable of that name is renamed."""
+    variable = next(v for v in variables(source, suffix) if v.name == old)
+    return apply_edits(source.encode(), variable.renamed(new)).decode()
+
+
+@pytest.mark.parametrize(
+    ("suffix", "template"),
+    [
+        (".js", "function f() { g(@); if (a) { var @ = 1; } return @.x + { x: @ }.x; }"),
+        (".js", "function f(@) { { let x = 1; g(x); } return () => `${@} x`; }"),
+        (".js", "function f(@) { try {} catch (x) { g(x); } for (const x of y) g(x); return @; }"),
+        (".js", "function f({ x: @ = 1 }, [y = @]) { x: for (;;) break x; }"),
+        (".js", "function f(@) { return { [@](x) { return x; } }; }"),
+        (".jsx", "function f(@) { return <x x={@}><@.Y>x {@}</@.Y></x>; }"),
+        (".ts", "function f(@: T): @ is U { let y: typeof @.z; let g: (x: x.T) => x; return @!; }"),
+        (".ts", "function f(@: T) { let m: { [x: string]: [x: 1] }; return <x>@ as typeof @; }"),
+        (
+            ".js",
+            "/** Reads `@`.\n * @param {{a: b}} [@=1]\n * @param @.y */\nconst f = (@) => @;",
+        ),
+    ],
+)
+def test_a_rename_touches_its_own_occurrences_only(suffix, template):
+    def spelled(name):
+        return template.replace("@param", "\0").replace("@", name).replace("\0", "@param")
+
+    assert renamed(spelled("x"), "x", "fresh", suffix) == spelled("fresh")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "source"),
+    [
+        (".js", "export const count = f(() => 1);"),
+        (".js", "function f(count) { return { count }; }"),
+        (".js", "function f({ count }) { return count; }"),
+        (".js", "function f() { const count = () => 1; return count.name; }"),
+        (".js", "function f(count) { return () => eval('1'); }"),
+        (".js", "function f(count) { with (o) g(count); }"),
+        (".js", "function f(count) { // count is never 0\n return count; }"),
+        (".js", "/** Fails if count < 0. */\nfunction f(count) { return count; }"),
+        (".js", "function f(a = count) { var count; }"),
+        (".js", "function f(count) { { function count() {} } }"),
+        (".ts", "class A { constructor(private count: number) {} }"),
+        (".ts", "class A { constructor(readonly count: number) {} }"),
+        (".ts", "function f(count: 1): 1;\nfunction f(count: number) { return count; }"),
+        (".ts", "function f(count: number) { enum E { count = 1, other = count } }"),
+    ],
+)
+def test_a_name_that_something_can_see_stays(suffix, source):
+    assert "count" not in [variable.name for variable in variables(source, suffix)]
+
+
+def test_a_new_name_neither_captures_nor_shadows():
+    source = "const index = 1;\nfunction f(idx) { return [1].map((pos) => list[idx] + position); }"
+    variable = next(v for v in variables(source) if v.name == "idx")
+    assert {"index", "pos", "position", "list"} <= variable.taken
+
+
+def test_names_follow_the_files_casing():
+    body = "function f(items) { const %s = 1; const n = items.length; return g(n); }"
+    for other, expected in (("someThing", "itemCount"), ("some_thing", "item_count")):
+        assert expected in candidates(next(v for v in variables(body % other) if v.name == "n"))
+
+
+def test_numbered_parameters_are_renamed_together():
+    source = "function f(arr1, arr2) { return arr1.concat(arr2); }"
+    (variable,) = variables(source)
+    assert "items1" in candidates(variable)
+    assert renamed(source, "arr1", "items1") == source.replace("arr", "items")
+
+
+def test_a_callback_parameter_is_named_after_what_it_goes_through():
+    (variable,) = variables("function f() { return this.users.map((u) => u.id); }")
+    assert next(iter(candidates(variable))) == "user"
