@@ -6,11 +6,13 @@ import argparse
 import itertools
 import os
 import re
+import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from codemark import Key
@@ -24,11 +26,19 @@ _READS_FRAMES = re.compile(
 _TEST = "def test_nothing():\n    pass\n"
 
 
+def _processor_time() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
 class Bench:
     """A repository of standard-library modules, with the hooks installed."""
 
-    def __init__(self, root: Path, modules: list[Path], size: int) -> None:
+    def __init__(
+        self, root: Path, modules: list[Path], size: int, clock: Callable[[], float]
+    ) -> None:
         self.root = root
+        self._clock = clock
         path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
         key = Key.generate().secret.hex()
         self._variables = {"PATH": path, "CODEMARK_KEY": key, "CODEMARK_MODEL": "builtin"}
@@ -47,13 +57,13 @@ class Bench:
         self.run("pre-commit", "install")
 
     def run(self, *command: str, status: int = 0) -> float:
-        started = time.perf_counter()
+        started = self._clock()
         done = subprocess.run(
             command, cwd=self.root, env=os.environ | self._variables, capture_output=True, text=True
         )
         if done.returncode != status:
             sys.exit(done.stdout + done.stderr)
-        return time.perf_counter() - started
+        return self._clock() - started
 
     def commit(self, files: dict[str, bytes]) -> tuple[float, float]:
         """The seconds of the `git commit` that marks the files, and of the one that passes."""
@@ -71,12 +81,14 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="+", default=[10, 300, 3000], help="files")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--debuggers", action="store_true", help="keep code that reads frames")
+    parser.add_argument("--cpu", action="store_true", help="processor time, for a busy machine")
     arguments = parser.parse_args()
     modules = [
         path
         for path in standard_library()
         if arguments.debuggers or not _READS_FRAMES.search(path.read_bytes())
     ]
+    clock = _processor_time if arguments.cpu else time.perf_counter
     top = set(standard_library(top_level=True))
     small = [p for p in modules if p in top and 150 < p.read_bytes().count(b"\n") < 350]
     staged = [{f"new{n}.py": p.read_bytes() for n, p in enumerate(small[:k])} for k in (1, 10)]
@@ -85,7 +97,7 @@ def main() -> None:
     print("Median seconds. A release commit is `the attempt that marks + the one that passes`.")
     for size in arguments.sizes:
         with tempfile.TemporaryDirectory() as folder:
-            bench = Bench(Path(folder), modules, size)
+            bench = Bench(Path(folder), modules, size, clock)
             print(f"{size:,} files, {bench.lines:,} lines")
             for hook in ("mark", "check"):
                 idle = [bench.run(f"codemark-hook-{hook}") for _ in range(7 * arguments.repeats)]

@@ -17,7 +17,7 @@ from codemark.errors import CodemarkError
 from codemark.keys import Key
 from codemark.signal.space import UNTAGGED
 from codemark.tags.frequencies import frequency_of, normalised, relatives
-from codemark.textfile import decode_any, write_atomically
+from codemark.textfile import TextFile, write_atomically
 
 LEDGER_FILE = f"{STATE_FOLDER}/ledger"
 _VERSION = 1
@@ -30,8 +30,12 @@ _LOW_MULTIPLE = 7
 
 
 def _text(root: Path) -> str:
+    """A code page is never guessed: a tag that is misread has another frequency."""
     path = root / LEDGER_FILE
-    return decode_any(path.read_bytes()) if path.is_file() else ""
+    try:
+        return TextFile.decode(path.read_bytes()).source.decode() if path.is_file() else ""
+    except ValueError as error:
+        raise CodemarkError(f"{path}: {error}") from None
 
 
 def _recorded(root: Path, key: Key) -> list[str]:
@@ -88,8 +92,8 @@ def enter(root: Path, key: Key, tag: str) -> None:
     prepare_state_folder(root)
     path, text = root / LEDGER_FILE, _text(root)
     if text and path.read_bytes().replace(b"\r\n", b"\n") != text.encode():
-        write_atomically(path, text.encode())  # An editor saved it in another encoding.
-    opening = "\n" * (not text.endswith("\n")) if text else _HEADER
+        write_atomically(path, text.encode())  # An editor saved it in another way.
+    opening = "" if text.strip() else _HEADER
     today = datetime.datetime.now(datetime.UTC).date()
     with path.open("ab") as stream:
         line = f"{key.fingerprint[:_KEY_DIGITS]} {today} {normalised(tag)}\n"

@@ -56,10 +56,10 @@ def peaks(scan: Scan, positions: Integers) -> set[int]:
     return {k for part in _pooled(scan, positions) for k in strongest_frequencies(part, _PEAKS)}
 
 
-def _stretches(file_ends: list[int]) -> Integers:
+def _stretches(ends: list[int]) -> Integers:
     """The start and stop of each file, and of windows within it: shape (2, stretches)."""
     found = []
-    for start, stop in zip([0, *file_ends], file_ends, strict=False):
+    for start, stop in zip([0, *ends], ends, strict=False):
         found += [(start, stop)] * (start < stop)
         for size in (size for size in _WINDOWS if stop - start > size):
             firsts = range(start, stop - size // 2, size // 2)
@@ -77,7 +77,7 @@ def _leads(scan: Scan, positions: Integers, frequencies: Sequence[int]) -> Itera
         if too_dear or not len(rows):
             continue
         part = positions[rows]
-        starts, stops = _stretches(np.searchsorted(rows, _file_ends(scan)).tolist())
+        starts, stops = _stretches(np.searchsorted(rows, file_ends(scan)).tolist())
         running = np.zeros(len(part) + 1)
         for frequency in frequencies:
             np.cumsum(cosines(part, frequency), out=running[1:])
@@ -87,7 +87,8 @@ def _leads(scan: Scan, positions: Integers, frequencies: Sequence[int]) -> Itera
             yield Lead(frequency, float(surprises[best]), part[starts[best] : stops[best]])
 
 
-def _file_ends(scan: Scan) -> list[int]:
+def file_ends(scan: Scan) -> list[int]:
+    """The row at which each file stops, up to the last file that has a carrier."""
     ends = [0]
     while ends[-1] < len(scan.carriers):
         ends.append(scan.rows(len(ends) - 1).stop)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from codemark.signal.extraction import FREQUENCIES
 from codemark.signal.space import UNTAGGED, Integers
+from codemark.tags.mixtures import copies_in, weigh_among
 from codemark.tags.screening import peaks, screen
 from codemark.verifying.scan import Finding, Scan
 
@@ -59,13 +60,16 @@ def trace(
 
     candidates = (names.keys() | (peaks(scan, positions) if extract else set())) - {UNTAGGED}
     leads = screen(scan, positions, sorted(candidates))
+    # Not the peaks: they were picked for standing out, so each would seem to be a copy.
+    copies = copies_in(scan, positions, sorted(names))
     promise = {
         lead.frequency: lead.surprise - math.log(10) * penalty(lead.frequency) for lead in leads
     }
     for rank, lead in enumerate(sorted(leads, key=lambda lead: -promise[lead.frequency])):
-        if rank < _ALWAYS_WEIGHED or promise[lead.frequency] > _PROMISING:
+        frequency = lead.frequency
+        if rank < _ALWAYS_WEIGHED or promise[frequency] > _PROMISING or frequency in copies:
             if not lead.is_harmonic():
-                findings[lead.frequency] = scan.weigh(positions, lead.frequency)
+                findings[frequency] = weigh_among(scan, positions, frequency, copies)
 
     ranked = sorted(findings, key=log10_p)
     named = tuple(

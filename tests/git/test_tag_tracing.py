@@ -102,6 +102,25 @@ def test_a_mix_of_copies_of_the_same_code_names_them_all(key, tags):
     assert sorted(entry.tag for entry in found.tags) == mixed
 
 
+def test_two_copies_of_many_small_files_do_not_cancel(key, tags):
+    files = [text(key, tags[tag], 3, seed) for seed in range(7) for tag in ("t1", "t2")]
+    scan = Scan(files)
+    together = scan.weigh(scan.positions(Signal(key).permutation), tags["t1"]).log10_p
+    found = {entry.tag: entry.log10_p for entry in traced(key, files, tags).tags}
+    assert found.keys() == {"t1", "t2"}
+    assert found["t1"] < together
+
+
+def test_an_innocent_tag_beside_a_real_copy_has_honest_p_values(keys):
+    hits = 0
+    for key in keys(200):
+        given = {tag: frequency_of(key, tag) for tag in ("real", "innocent")}
+        files = [text(key, given["real"] * (seed % 2), 6, seed) for seed in range(6)]
+        found = traced(key, files, given, alpha=0.4).tags  # 0.1 before the search is paid for.
+        hits += "innocent" in [entry.tag for entry in found]
+    assert 5 < hits <= 30
+
+
 def test_tags_that_share_a_frequency_are_not_named(key):
     (found,) = traced(key, [text(key, 77777, 40)], {"a": 77777, "b": 77777}).tags
     assert (found.tag, found.frequency) == (None, 77777)

@@ -77,7 +77,7 @@ def test_the_ledger_has_a_version_and_keeps_keys_apart(tmp_path, keys):
     assert list(ledger.known_tags(tmp_path, first, ["x"])) == ["acme", "Müller & Co", "x"]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-8"])
 def test_a_ledger_that_an_editor_saved_still_reads_and_grows(tmp_path, key, encoding):
     ledger.enter(tmp_path, key, "Müller")
     path = tmp_path / ledger.LEDGER_FILE
@@ -88,7 +88,11 @@ def test_a_ledger_that_an_editor_saved_still_reads_and_grows(tmp_path, key, enco
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("# codemark ledger, format 2.", "upgrade codemark"), ("acme", "ledger:1 is not")],
+    [
+        ("# codemark ledger, format 2.", "upgrade codemark"),
+        ("acme", "ledger:1 is not"),
+        (b"# M\xfcller", "line 1 is not valid utf-8"),
+    ],
 )
 def test_a_ledger_that_cannot_be_understood_is_an_error(project, key, line, message):
     with pytest.raises(codemark.CodemarkError, match=message):
