@@ -6,10 +6,12 @@ marker would never change, since they would only add noise.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 
 from tree_sitter import Node
 
+from codemark.carriers import vocabulary
 from codemark.carriers.document import Document
 from codemark.carriers.scanner import fold
 from codemark.carriers.sites import Binding
@@ -56,6 +58,15 @@ def positional_caller(function: Node) -> Node | None:
     if callee.endswith(b".sort") or callee.removeprefix(b"functools.") in _CALLS_POSITIONALLY:
         return call
     return None
+
+
+def _is_variable(name: bytes) -> bool:
+    return not is_constant(name)
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _is_carrier(name: bytes) -> bool:
+    return _is_variable(name) and vocabulary.choice(name.decode("utf-8", "replace")) is not None
 
 
 class BindingCollector:
@@ -124,23 +135,31 @@ class BindingCollector:
             value = child(value, "attribute")
         return fold(text(value)).decode("utf-8", "replace") if value.type == "identifier" else ""
 
-    def finish(self, start: int, end: int) -> list[Binding]:
-        document = self._document
-        first, last = document.token_range(start, end)
-        called = document.is_callee[first:last].nonzero()[0].tolist()
-        words = document.tokens.text[first:last]
-        excluded = self._excluded | {words[at] for at in called if words[at - 1] != b"def"}
+    def _called(self, start: int, end: int) -> set[bytes]:
+        first, last = self._document.token_range(start, end)
+        called = self._document.is_callee[first:last].nonzero()[0].tolist()
+        words = self._document.tokens.text[first:last]
+        return {words[at] for at in called if words[at - 1] != b"def"}
+
+    def finish(self, start: int, end: int, every_name: bool) -> list[Binding]:
+        document, wanted = self._document, _is_variable if every_name else _is_carrier
+        parameters = [entry for entry in self._parameters if wanted(document.text(entry[0]))]
+        variables = [name for name in self._first if wanted(name) and not name.startswith(b"__")]
+        if not parameters and not variables:
+            return []
+        excluded = self._excluded | self._called(start, end)
         bindings = []
-        for node, index, definition in self._parameters:
-            if (name := document.text(node)) not in excluded and not is_constant(name):
+        for node, index, definition in parameters:
+            if (name := document.text(node)) not in excluded:
                 excluded.add(name)
                 function = PyFunction(document, definition, node.start_byte, definition.end_byte)
                 context = function.context(f"parameter{index}", 0)
                 spelled = name.decode("utf-8", "replace")
                 bindings.append(Binding(spelled, Channel.PARAMETERS, context, "", node))
-        for name, (node, function, value, label) in self._first.items():
-            if name in excluded or name.startswith(b"__") or is_constant(name):
+        for name in variables:
+            if name in excluded:
                 continue
+            node, function, value, label = self._first[name]
             try:
                 echo = self._echo(value)
             except LookupError:

@@ -61,6 +61,11 @@ def _loose_statements(root: Node, has_functions: bool) -> list[list[Node]]:
     return [run for run in runs if run]
 
 
+def _assigns(statement: Node) -> bool:
+    """Of expression statements, rules are shown only these: calls and docstrings are no sites."""
+    return (inner := statement.child(0)) is not None and inner.type == "assignment"
+
+
 class _UnitReader:
     def __init__(self, document: Document, first: Node, last: Node) -> None:
         self.document = document
@@ -83,6 +88,8 @@ class _UnitReader:
             for index, node in enumerate(block):
                 kind = node.type
                 try:
+                    if kind == "expression_statement" and not _assigns(node):
+                        continue
                     if rules := _STATEMENT_RULES.get(kind):
                         branch = Branch.of(node) if kind == "if_statement" else None
                         spot = Spot(function, block, index, owner, guarded, node, branch)
@@ -133,8 +140,13 @@ class _UnitReader:
             pass
 
 
-def read_units(document: Document, among_functions: bool = False) -> list[Reading]:
-    """`among_functions` says that the document is a part of a text with functions elsewhere."""
+def read_units(
+    document: Document, *, among_functions: bool = False, every_name: bool = True
+) -> list[Reading]:
+    """`among_functions` says that the document is a part of a text with functions elsewhere.
+
+    Without `every_name`, bindings are left out whose present name is no carrier.
+    """
     readers = []
     functions = outermost_functions(document.root)
     starts, inside_runs = [node.start_byte for node in functions], set()
@@ -160,7 +172,7 @@ def read_units(document: Document, among_functions: bool = False) -> list[Readin
                 readers[index].token(word, offset)
     for reader in readers:
         reading = reader.reading
-        reading.bindings = reader.collector.finish(reading.start, reading.end)
+        reading.bindings = reader.collector.finish(reading.start, reading.end, every_name)
     return [reader.reading for reader in readers]
 
 
@@ -191,10 +203,14 @@ def read_text(source: bytes) -> tuple[Tokens, list[Reading]]:
     """Text with a syntax error is read a definition at a time, so the error spoils only one."""
     document = parse(source)
     if not document.root.has_error:
-        return document.tokens, read_units(document)
+        return document.tokens, read_units(document, every_name=False)
     cuts = _cuts(document)
     cuts[0] = _after_docstring(source[: (*cuts, len(source))[1]])
     spans = [(start, end) for start, end in pairwise([*cuts, len(source)]) if start < end]
     documents = [parse_part(source, *span) for span in spans] or [document]
-    readings = [unit for part in documents for unit in read_units(part, len(cuts) > 1)]
+    readings = [
+        reading
+        for part in documents
+        for reading in read_units(part, among_functions=len(cuts) > 1, every_name=False)
+    ]
     return Tokens.join([part.tokens for part in documents]), readings
