@@ -16,6 +16,7 @@ _SIGNS = {
         )[ \t]{0,9}(?:\#|\n)""",
     ".js": rb"""function[ *]{0,2}[\w$]{0,99}\ ?\([^\n(){]{0,200}\)\ ?[{:]
         |const\ (?:[\w$]{1,99}|[{\[][\w$, ]{1,99}[}\]])\ ?=|[=!]==[ \w"']|module\.exports
+        |const\ [a-z][\w$]{0,99}:\ |export\ (?:default|function|async|const|class)\b
         |let\ [\w$]{1,99}=|for\ ?\((?:let|var|const)\ """,
     ".java": rb"""\n[ \t]{0,200}+(?:import\ [\w.*]{1,200};|@Override
         |(?:public|private|protected)\ [\w<>\[\], ]{3,120}\([^\n]{0,300}\{)""",
@@ -23,8 +24,13 @@ _SIGNS = {
         |(?:static|void|int|char|struct|unsigned)\ [\w *]{1,99}\()""",
 }
 _PATTERNS = {suffix: re.compile(signs, re.VERBOSE) for suffix, signs in _SIGNS.items()}
-_TYPED = re.compile(rb"[\w)?]: (?:string|number|boolean|void|any|unknown|Promise<)|\ninterface ")
-_SCRIPTS = (".js", ".mjs", ".cjs", ".jsx", ".ts", ".mts", ".cts", ".tsx")
+_TYPED = re.compile(
+    rb":(?<=[\w)?]:) (?:(?:string|number|boolean|void|any|unknown)(?:\[\])?(?:[,;)]| [{=|])"
+    rb"|Promise<)|\n(?:export )?(?:interface \w|type \w{1,99}(?: =|<))"
+    rb"|\): [A-Z][\w<>\[\]]{0,99} \{"
+)
+_UNTYPED = (".js", ".mjs", ".cjs", ".jsx")
+_SCRIPTS = (*_UNTYPED, ".ts", ".mts", ".cts", ".tsx")
 _FAMILIES = {".pyw": ".py", ".h": ".c", **dict.fromkeys(_SCRIPTS, ".js")}
 _BYTES_PER_SIGN = 2000
 
@@ -42,13 +48,14 @@ def by_content(source: bytes, suffix: str = "") -> Language | None:
     source, family = b"\n" + source + b"\n", _FAMILIES.get(suffix, suffix)
     plenty = 1 + len(source) // _BYTES_PER_SIGN
     own = _signs(family, source, plenty) if family in _PATTERNS else 0
+    if_no_rival = by_suffix(".ts") if suffix in _UNTYPED and _TYPED.search(source) else None
     if own == plenty:
-        return None
-    # The other readers are the same but for comments, so only these two are worth a second pass.
+        return if_no_rival
+    # The C-like readers give much the same tokens, so one is no rival to another.
     rivals = (".py", ".js") if BY_SUFFIX.get(suffix) is C_LIKE else _PATTERNS
     count, best = max((_signs(other, source), other) for other in rivals if other != family)
     if count <= own:
-        return None
+        return if_no_rival
     return by_suffix(".ts" if best == ".js" and _TYPED.search(source) else best)
 
 

@@ -45,6 +45,18 @@ def test_a_syntax_error_in_the_middle_spoils_little(check, marked, clean, damage
     assert check({"a.py": damaged}).log10_p < 0.95 * clean
 
 
+@pytest.mark.parametrize("name", ["b.js", "b.py", "b.txt", "b"])
+def test_typescript_under_another_name(project, key, name):
+    script = """export function f<T>(rows: Array<T>, unit: string): number {
+        const total: number = rows.length, parts: string[] = unit.split("/");
+        return total > parts.length ? (total as number) : 0;
+    }"""
+    project({"a.ts": script, f"found/{name}": script})
+    expected = codemark.verify("a.ts", key=key).channels[0]
+    assert codemark.verify("found", key=key).channels[0] == expected
+    assert expected.carriers == 2
+
+
 def test_tabs_for_spaces(check, marked, clean):
     tabbed = re.sub(r"(?m)^(    )+", lambda indent: indent[0].replace("    ", "\t"), marked)
     assert check({"a.py": tabbed}).log10_p < 0.9 * clean
