@@ -21,7 +21,7 @@ from evaluation.corpora import standard_library
 _GIT_SETTINGS = {"user.name": "bench", "user.email": "bench@example.invalid", "gc.auto": "0"}
 _READS_FRAMES = re.compile(
     rb"f_locals|\bco_[a-z]+|__closure__|UnboundLocalError|capture_locals|get_instructions"
-    rb"|get(argvalues|source|closurevars|generatorlocals|coroutinelocals)"
+    rb"|NameError|get(argvalues|source|closurevars|generatorlocals|coroutinelocals)"
 )
 _TEST = "def test_nothing():\n    pass\n"
 

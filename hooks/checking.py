@@ -6,7 +6,9 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from codemark.cli.mark import LEFT_OUT_BY_DEFAULT
 from codemark.cli.terminal import counted, inert
+from codemark.gate.process import quoted
 from codemark.gate.record import RECORD_FILE
 from codemark.git import changes
 from codemark.git.branches import pushed_branch
@@ -68,12 +70,17 @@ def check_release(project: Project, tag: str | None) -> int:
     files = _files_to_check(project)
     if not markable(project, files):
         return 0
-    unmarked = [job for file in selection_of(project, files, tag).files for job in file.pending]
+    selection = selection_of(project, files, tag)
+    for path, reason in selection.skipped.items():
+        if reason not in LEFT_OUT_BY_DEFAULT:
+            print(inert(f"Not checked: {pipeline.shown(path)}: {reason}"))
+    unmarked = [job for file in selection.files for job in file.pending]
     if not unmarked:
         return 0
     print(f"This release branch has {counted(len(unmarked), 'function')} not marked yet:")
     print_units(unmarked)
-    command = "codemark mark --staged" if is_committing() else "codemark mark ."
+    scope = "--staged" if is_committing() else pipeline.shown(project.root)
+    command = inert(quoted(["codemark", "mark", scope, *[f"--tag={tag}"] * bool(tag)]))
     record = inert(pipeline.shown(project.root / RECORD_FILE))
     print(f"Run `{command}` on that branch, and commit the result together with {record}.")
     return 1

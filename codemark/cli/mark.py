@@ -29,7 +29,7 @@ _SETTINGS = (
     "model device mode strength family test_command test_timeout format_command rename_parameters"
     " rounds candidates prose"
 )
-_BY_DEFAULT = ("a test", "vendored", "generated", "excluded by the configuration")
+LEFT_OUT_BY_DEFAULT = ("a test", "vendored", "generated", "excluded by the configuration")
 
 
 def strength_of(log10_p: float) -> tuple[str, str | None]:
@@ -55,7 +55,7 @@ def print_summary(result: MarkResult, verb: str, stream: TextIO) -> None:
     for file in result.files:
         for unit in file.left_alone:
             lines.append(inert(f"  left alone: {file.path}:{unit.line} {unit.name}: {unit.reason}"))
-        if file.status == "skipped" and file.reason in _BY_DEFAULT:
+        if file.status == "skipped" and file.reason in LEFT_OUT_BY_DEFAULT:
             routine[str(file.reason).removeprefix("a ").split()[0]] += 1
         elif file.status == "skipped":
             lines.append(inert(f"  skipped: {file.path}: {file.reason}"))
@@ -78,7 +78,7 @@ def print_unmarked(result: MarkResult) -> None:
     for file in result.files:
         if file.units_unmarked:
             print(inert(f"  {file.path}: {file.reason}"))
-        elif file.status == "skipped" and file.reason not in _BY_DEFAULT:
+        elif file.status == "skipped" and file.reason not in LEFT_OUT_BY_DEFAULT:
             print(inert(f"  skipped: {file.path}: {file.reason}"))
     units = counted(sum(file.units_unmarked for file in unmarked), "function")
     print(f"{units} not marked yet; run `codemark mark`." if unmarked else "All code is marked.")

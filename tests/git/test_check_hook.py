@@ -55,6 +55,16 @@ def test_other_ci_is_told_the_branch_or_finds_it_at_head(marked):
     assert "not marked" in marked.run(*CHECK, ok=False)
 
 
+def test_a_tagged_branch_is_checked_under_its_tag(release, prices):
+    release.save({"prices.py": prices, "broken.py": "def (:\n"})
+    output = release.run("codemark-hook-check", "--tag=v 1", ok=False)
+    assert "Run `codemark mark . '--tag=v 1'`" in output
+    assert "Not checked: broken.py: it does not parse" in output
+    release.run("codemark-hook-mark", "--tag=v 1", ok=False)
+    release.run("codemark-hook-check", "--tag=v 1")
+    release.run("codemark-hook-check", ok=False)
+
+
 def test_a_wrong_key_is_named_as_such(marked, keys):
     output = marked.run(*CHECK, ok=False, CODEMARK_KEY=keys(2)[1].secret.hex())
     assert "does not match this project's" in output
