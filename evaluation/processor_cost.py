@@ -44,9 +44,8 @@ def main() -> None:
             logits_processor=[processor],
         )
         whole = time.perf_counter() - started
-        print(
-            f"batch {batch}: {processor.seconds:.2f} of {whole:.2f} s, {processor.seconds / whole:.1%}"
-        )
+        share = processor.seconds / whole
+        print(f"batch {batch}: {processor.seconds:.2f} of {whole:.2f} s, {share:.1%}")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ from codemark.languages.layout import indent_at, line_end, line_start, starts_li
 from codemark.languages.trees import descendants, parts, spelling
 
 _STEP = "    "
+_LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")
+"""A `return` of the function's own block, once the next line shows that it is over."""
 _SAME_NAME = 0.75
 
 
@@ -89,6 +91,8 @@ class Draft:
 
     def is_complete(self, reply: str) -> bool:
         """Whether the text has come back to the margin, or the code fence has closed."""
+        if not self.dialect.braces and _LAST_STATEMENT.search(reply):
+            return True
         return re.search(r"```|\n[ \t]+\S.*\n\s*?(?<=\n)[^\s)]", reply) is not None
 
     def _body_lines(self, reply: str) -> list[str]:
@@ -109,6 +113,8 @@ class Draft:
         if name != self.name and name:
             piece = re.sub(rf"(?<![\w.]){re.escape(name)}(?=\()", self.name, piece)
         body = piece[len(self.head) :] if piece.startswith(self.head) else piece.partition("\n")[2]
+        if not self.dialect.braces and (last := _LAST_STATEMENT.search(body)):
+            body = body[: last.end()]
         lines = [line.rstrip() for line in self._tidied(body).split("\n") if line.strip()]
         if self.dialect.braces and not (lines and lines.pop().startswith("}")):
             raise Unusable("it does not parse: the function is not closed")

@@ -19,7 +19,7 @@ _LENGTH_RATIO = 1.35
 _NEGATIONS = re.compile(r"\b(?:not|no|never|none|nor|cannot|without)\b|n['’]t\b", re.IGNORECASE)
 
 
-def _departure_weight(before: str, old: str, new: str) -> float:
+def _departure_weight(before: str, after: str, new: str) -> float:
     """What comes before the departure is unmarked, so it should come early."""
     return math.exp(-len(before) / 30) if re.match(r" ?[A-Za-z]", new) else 0.0
 

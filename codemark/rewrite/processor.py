@@ -55,7 +55,7 @@ class WatermarkProcessor(LogitsProcessor):
         self._scanner = scanner
         self.strength = strength
         self._prompt_length = prompt_length
-        self._head = head
+        self.head = head
         self._temperature = temperature
         self._top_k = top_k
         self._top_p = top_p
@@ -73,13 +73,16 @@ class WatermarkProcessor(LogitsProcessor):
         known = [token for token in tokens if token < self._vocabulary]
         return self._decode(self._anchor + known)[self._anchor_length :]
 
+    def score(self, completion: str) -> float:
+        return text_score((self.head + completion).encode(), self._scanner, self._signal)[0]
+
     def _stream(self, tokens: list[bytes]) -> list[int]:
         described = map(self._scanner.describe, filter(None, tokens))
         return [description for description in described if description & 255 < Kind.OPEN]
 
     def _new_carriers(self, generated: Sequence[int], options: Sequence[int]) -> list[set[int]]:
         """The carriers near the text's end that no earlier one repeats: now, and per option."""
-        text = self._head + self.completion(generated)
+        text = self.head + self.completion(generated)
         parts = self._scanner.split(text.encode())
         gaps, words = parts[1::3], parts[2::3]
         # More text can change the last few tokens. They are scanned again, from a space on.
@@ -92,7 +95,7 @@ class WatermarkProcessor(LogitsProcessor):
         for token in options:
             piece = self._piece(token)
             if _INCOMPLETE in piece or text.endswith(_INCOMPLETE):
-                whole = (self._head + self.completion([*generated, token])).encode()
+                whole = (self.head + self.completion([*generated, token])).encode()
                 endings.append(whole[len(text.encode()) - len(tail) :])
             else:
                 endings.append(tail + piece.encode())

@@ -14,6 +14,7 @@ from codemark.languages.dialect import dialect_for
 from codemark.languages.layout import long_lines
 from codemark.marking.jobs import UnitJob
 from codemark.progress import Progress
+from codemark.rewrite.departures import departure_weight
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.processor import text_score
 from codemark.rewrite.trials import Trials
@@ -23,7 +24,6 @@ from codemark.rewrite.writer import Brief, Writer
 _TESTED_PER_ROUND = 3
 _LIKENESS_WEIGHT = 3.0
 _FEEDBACK_LINES = 6
-_STATEMENTS = ("return", "for", "while", "else", "elif")
 _TELLING = re.compile(r"^E |^>|Error|error|assert|[Ee]xpected|FAIL")
 
 
@@ -36,22 +36,6 @@ class _Case:
     """Vetted rewrites with their replies, the best first."""
     failure: tuple[int, str, str] | None = None
     """The most instructive failure: how far it got, the reply, and the problem."""
-
-
-def _departure_weight(before: str, old: str, new: str) -> float:
-    """Leaving the original for a space, a comment or the rest of a name refactors nothing."""
-    if not new.strip() or new.strip() == old.strip() or re.match(r"\s*(#|//|/\*|`|['\"])", new):
-        return 0.0
-    line = before.rpartition("\n")[2]
-    if (before[-1:].isalnum() or before.endswith("_")) and re.match(r"\w", new):
-        return 0.0
-    if re.search("#|//", line) or line.count('"') % 2 or line.count("'") % 2:
-        return 0.0
-    if not old.strip() or new.strip().isdigit():
-        return 0.05
-    if not line.strip():  # Another kind of statement, rather than another name.
-        return 30.0 if old.strip() in _STATEMENTS or new.strip() in _STATEMENTS else 1.0
-    return 0.3 if re.fullmatch(r"\s*\w+", old) and re.fullmatch(r"\s*\w{1,2}", new) else 1.0
 
 
 def _feedback(problem: str) -> str:
@@ -94,7 +78,7 @@ class Reflexion:
             values |= {"attempt": attempt, "problem": _feedback(problem)}
         scanner = case.job.file.language.language.scanner
         examples = f"examples-{draft.dialect.fence}"
-        return Brief(prompt, examples, values, scanner, draft.is_complete, _departure_weight)
+        return Brief(prompt, examples, values, scanner, draft.is_complete, departure_weight)
 
     def _merit(self, case: _Case, text: bytes) -> float:
         """Evidence and likeness. Raises Unusable for a rewrite that is not worth a test run."""

@@ -9,6 +9,7 @@ share one cache layout; positions that a row has rejected are masked out for it.
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,8 +21,8 @@ from codemark.models.causal import CausalModel
 from codemark.rewrite.processor import WatermarkProcessor
 
 _RUN = 4
-_MATCH = 2
-_DEPARTURE_OPTIONS = 10
+_SKIP = 4
+_DEPARTURE_OPTIONS = 24
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Order:
     seed: int
     is_complete: Callable[[str], bool]
     departure_weight: Callable[[str, str, str], float]
-    """How welcome it is that, after some text, one piece replaces another."""
+    """How welcome it is that, between the text before and after, a piece comes instead."""
     fidelity: float
     """The logit added to a token that goes on copying the original."""
 
@@ -45,23 +46,79 @@ class _Row:
     tokens: list[int]
     """The last one is not in the cache yet."""
     visible: list[int]
+    place: int
+    """How far into the original the row has got."""
+    copying: bool = False
     draft: list[int] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.departure = self.place
 
-def _draft(tokens: list[int], original: list[int]) -> list[int]:
-    """What followed the longest match of the text's end in the original."""
-    best, length = 0, _MATCH - 1
-    for end in (index + 1 for index, token in enumerate(original) if token == tokens[-1]):
-        size = 1
-        while size < min(end, len(tokens), 8) and original[end - size - 1] == tokens[-size - 1]:
-            size += 1
-        if size > length:
-            best, length = end, size
-    return original[best : best + _RUN] if best else []
+    def favoured(self, original: list[int], ends: list[int]) -> list[int]:
+        """The tokens that keep the edit local."""
+        if self.place < len(original):
+            return self.upcoming(original)[: 1 if self.copying else None]
+        # With the original used up, what is left is to begin a line as the one that was left
+        # did, use the new word, and stop.
+        left = original[max(self.departure - 1, 0) : self.departure + 1]
+        closing = [*left, self.tokens[self.departure]]
+        for done in range(len(closing), 0, -1):
+            if self.tokens[-done:] == closing[:done]:
+                return closing[done : done + 1] or ends
+        return [closing[0], *ends]
+
+    def upcoming(self, original: list[int]) -> list[int]:
+        """What the row would write next if it went on copying, or took the copying up again."""
+        return original[self.place : self.place + (_RUN if self.copying else _SKIP)]
+
+    def append(self, token: int, original: list[int]) -> None:
+        ahead = original[self.place : self.place + _SKIP]
+        self.tokens.append(token)
+        pair = self.tokens[-2:]
+        if self.copying and ahead[:1] == [token]:
+            self.place += 1
+            return
+        # Two tokens in a row that the original has further on: the row has found its way back.
+        places = range(max(self.place, 1), len(original))
+        end = next((at for at in places if original[at - 1 : at + 1] == pair), None)
+        self.copying = end is not None and end < self.place + 4 * _SKIP
+        if end is not None and self.copying:
+            self.place = end + 1
 
 
 def _draw(random: np.random.Generator, logits: Sequence[float]) -> int:
     return int(np.argmax(np.array(logits) + random.gumbel(size=len(logits))))
+
+
+def _best_named(
+    text: str,
+    row: _Row,
+    order: Order,
+    processor: WatermarkProcessor,
+    departures: list[tuple[int, int, float]],
+) -> str:
+    """If the row left with a new word, try the others that the model offered there.
+
+    A new name makes most of its carriers later, where it is used, so its first token's bonus
+    says little. The rest of the text would be copied unchanged, and is not decoded again.
+    """
+    known = set(re.findall(r"\w+", processor.head + processor.completion(order.original)))
+    chosen = processor.completion([row.tokens[row.departure]]).strip()
+    uses = re.compile(rf"(?<![\w.]){re.escape(chosen)}\b")
+    if (
+        chosen in known
+        or len(uses.findall(text)) < 2
+        or not re.search(rf"\b{re.escape(chosen)} =", text)
+    ):
+        return text
+    known |= set(re.findall(r"\w+", text)) - {chosen}
+    merits = {}
+    for position, token, value in departures:
+        word = processor.completion([token]).strip()
+        if position == row.departure and word.isalpha() and len(word) > 2 and word not in known:
+            renamed = uses.sub(word, text)
+            merits[renamed] = value / 2 + processor.strength * processor.score(renamed)
+    return max(merits, key=merits.__getitem__, default=text)
 
 
 class Sampler:
@@ -103,14 +160,14 @@ class Sampler:
         found = []
         for position, copied in enumerate(order.original):
             before = order.original[:position]
-            text, piece = processor.completion(before), processor.completion([copied])
+            text, after = map(processor.completion, (before, order.original[position:]))
             options = [
-                (token, value / 2 + float(np.log(weight)))
+                (token, value + float(np.log(weight)))
                 for token, value in zip(
                     tokens[position].tolist(), values[position].tolist(), strict=True
                 )
-                if token != copied and token not in self._ends and value > -12
-                if (weight := order.departure_weight(text, piece, processor.completion([token])))
+                if token != copied and token not in self._ends and value > -14
+                if (weight := order.departure_weight(text, after, processor.completion([token])))
             ]
             if options:
                 stay, *leave = processor.bonuses(before, [copied, *(token for token, _ in options)])
@@ -137,6 +194,7 @@ class Sampler:
             _Row(
                 [*order.original[:position], token],
                 [1] * (start + position) + [0] * (size - position),
+                position,
             )
             for position, token, _ in (
                 departures[index] for index in np.argsort(-noisy)[: order.count]
@@ -153,7 +211,7 @@ class Sampler:
                 ended = self._extend(row, logits[index], processor, random, order)
                 text = processor.completion(row.tokens)
                 if ended or order.is_complete(text):
-                    done.append(text)
+                    done.append(_best_named(text, row, order, processor, departures))
                 elif len(row.tokens) < longest:
                     going.append(index)
             if going and len(going) < len(rows):
@@ -164,7 +222,7 @@ class Sampler:
     def _step(self, rows: list[_Row], cache: Any, order: Order) -> torch.Tensor:
         """Feed each row's last token and draft. Returns logits: (rows, 1 + draft, vocabulary)."""
         for row in rows:
-            row.draft = _draft(row.tokens, order.original)
+            row.draft = row.upcoming(order.original) if row.copying else []
         # A wider step costs every row, so it must serve enough of them.
         width = 1 + _RUN if 3 * sum(bool(row.draft) for row in rows) >= len(rows) else 1
         fed, positions = [], []
@@ -192,16 +250,15 @@ class Sampler:
     ) -> bool:
         """Sample for as long as the draft guessed right. Returns whether the model has ended."""
         for used, guess in enumerate([*row.draft, None], 1):
-            options, perturbed = processor.plausible(row.tokens, logits[used - 1])
             # Once it has left the original, a small model tends not to find its way back.
-            copied = _draft(row.tokens, order.original)[:1]
-            biased = [
-                v + order.fidelity * (t in copied) for t, v in zip(options, perturbed, strict=True)
-            ]
-            token = options[_draw(random, biased)]
+            copied = row.favoured(order.original, [end for end in self._ends if end is not None])
+            biased = logits[used - 1].clone()
+            biased[copied] += order.fidelity if row.copying else order.fidelity / 2
+            options, perturbed = processor.plausible(row.tokens, biased)
+            token = options[_draw(random, perturbed)]
             if token in self._ends:
                 return True
-            row.tokens.append(token)
+            row.append(token, order.original)
             if token != guess:
                 break
         row.visible += [1] * used + [0] * (len(logits) - used)

@@ -26,8 +26,8 @@ class Brief:
     scanner: Scanner
     is_complete: Callable[[str], bool]
     departure_weight: Callable[[str, str, str], float]
-    temperature: float = 0.6
-    fidelity: float = 3.0
+    temperature: float = 0.5
+    fidelity: float = 8.0
 
 
 @dataclass

@@ -87,7 +87,8 @@ def test_a_real_model_rewrites_c(project, key, model):
         "int area(int w, int h) {\n    return w * h;\n}\n"
         "int next(int n) {\n    n = n + 1;\n    return n;\n}\n"
     )
-    main = '#include "lib.c"\nint main(void) { return twice(3) != 6 || area(2, 5) != 10 || next(4) != 5; }\n'
+    wrong = "twice(3) != 6 || area(2, 5) != 10 || next(4) != 5"
+    main = f'#include "lib.c"\nint main(void) {{ return {wrong}; }}\n'
     project({"lib.c": functions, "main.c": main})
     command = "cc main.c && ./a.out"
     result = codemark.mark("lib.c", key=key, model=model, mode="rewrite", test_command=command)

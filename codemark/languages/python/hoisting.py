@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Iterator
 
 from tree_sitter import Node
@@ -57,6 +58,8 @@ def _result(function: PyFunction, node: Node, name: bytes) -> _Edits:
         return
     if b"#" in document.text(node) or not _keeps_its_type(function, bare(value)):
         return
+    if bare(value).type == "call" and re.search("open|File", callee_name(bare(value))):
+        return  # Linters take a file that is assigned, not returned, for one that is never closed.
     writer = Writer(function, node)
     written = document.text(value if b"\n" in document.text(value) else bare(value))
     if bare(value).type == "expression_list":

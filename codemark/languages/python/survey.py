@@ -24,7 +24,8 @@ _RESERVED = frozenset(dir(builtins)) | {*keyword.kwlist, "self", "cls", "copyrig
 _RELIED_ON = rb"(?:len|ord|isinstance|sorted|min|max|open|print|map|filter|reduce)"
 _REBINDING = re.compile(
     rb"(?m)^(?:(?:def|class) %s\b|%s *=|from (?!builtins|io |functools )\S+ import [^#\n]*\b%s\b)"
-    rb"|def \w+\([^)]*\b(?:len|isinstance|sorted)\b *[,):]|^[ \t]+%s *=.*\n(?s:.*?)(?<![\w.])(?P=local)\("
+    rb"|def \w+\([^)]*\b(?:len|isinstance|sorted)\b *[,):]"
+    rb"|^[ \t]+%s *=.*\n(?s:.*?)(?<![\w.])(?P=local)\("
     % (_RELIED_ON, _RELIED_ON, _RELIED_ON, b"(?P<local>%s)" % _RELIED_ON)
 )
 _SETTINGS = (
