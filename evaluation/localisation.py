@@ -107,7 +107,7 @@ def trials(
     key: Key, marked: list[str], hosts: list[str], crowd: list[str], top: Path, count: int
 ) -> Iterator[tuple[str, bool]]:
     modules = [found for text in marked if (found := list(functions(text)))]
-    for size in (100, 200, 400):
+    for size in (100, 400, 800):
         for _ in range(count):
             run = run_of(modules, size)
             text, first, last = pasted(long_host(hosts), run)

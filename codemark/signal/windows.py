@@ -9,6 +9,7 @@ averaging is what pays for the search.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,11 +37,11 @@ class Window:
 
 class _Mixtures(NamedTuple):
     starts: NDArray[np.intp]
-    per_unit: Floats
-    """Each unit's log likelihood ratio."""
+    per_piece: Floats
+    """Each piece's log likelihood ratio."""
     shares: Floats
     products: Floats
-    """The log likelihood ratio of the whole, if each of those shares of the units is marked."""
+    """The log likelihood ratio of the whole, if each of those shares of the pieces is marked."""
 
 
 def _ratios(tilt: float, untouched: float) -> Floats:
@@ -98,27 +99,34 @@ class Search:
                 pending += [(low, first), (last + 1, high)]
         return log10_p, found
 
-    def _mixtures(self, carriers: Carriers, scores: Integers) -> _Mixtures:
-        starts = np.flatnonzero(np.append(True, carriers.unit[1:] != carriers.unit[:-1]))
-        per_unit = np.add.reduceat(self.log_ratios(carriers, scores), starts)
-        shares = 0.5 * 0.3 ** np.arange(1 + int(math.log(len(starts), 1 / 0.3)))
-        products = [
-            np.logaddexp(math.log1p(-share), math.log(share) + per_unit).sum() for share in shares
-        ]
-        return _Mixtures(starts, per_unit, shares, np.array(products))
 
-    def scattered(self, carriers: Carriers, scores: Integers) -> float:
-        """The log10 p-value that some share of the units is marked, wherever they lie."""
-        products = self._mixtures(carriers, scores).products
-        return min(0.0, -(_log_sum(products) - math.log(len(products))) / _LN10)
+def _mixtures(gains: Floats, pieces: NDArray[np.integer]) -> _Mixtures:
+    starts = np.flatnonzero(np.append(True, pieces[1:] != pieces[:-1]))
+    per_piece = np.add.reduceat(gains, starts)
+    shares = 0.5 * 0.3 ** np.arange(1 + int(math.log(len(starts), 1 / 0.3)))
+    products = [
+        np.logaddexp(math.log1p(-share), math.log(share) + per_piece).sum() for share in shares
+    ]
+    return _Mixtures(starts, per_piece, shares, np.array(products))
 
-    def likely_units(self, carriers: Carriers, scores: Integers) -> list[slice]:
-        """The rows of each unit that is probably marked, at the share that fits best."""
-        starts, per_unit, shares, products = self._mixtures(carriers, scores)
-        share = float(shares[products.argmax()])
-        edges = [*starts.tolist(), len(carriers)]
-        likely = np.flatnonzero(per_unit + math.log(share / (1 - share)) > math.log(_LIKELY_ODDS))
-        return [slice(edges[unit], edges[unit + 1]) for unit in likely]
+
+def scattered(gains: Floats, divisions: Sequence[NDArray[np.integer]]) -> float:
+    """The log10 p-value that some share of the pieces is marked, wherever they lie.
+
+    `gains` are the carriers' log ratios. Each division numbers the carriers by their piece.
+    """
+    each = (_mixtures(gains, pieces).products for pieces in divisions)
+    means = np.array([_log_sum(products) - math.log(len(products)) for products in each])
+    return min(0.0, -(_log_sum(means) - math.log(len(means))) / _LN10)
+
+
+def likely_pieces(gains: Floats, pieces: NDArray[np.integer]) -> list[slice]:
+    """The rows of each piece that is probably marked, at the share that fits best."""
+    starts, per_piece, shares, products = _mixtures(gains, pieces)
+    share = float(shares[products.argmax()])
+    edges = [*starts.tolist(), len(gains)]
+    likely = np.flatnonzero(per_piece + math.log(share / (1 - share)) > math.log(_LIKELY_ODDS))
+    return [slice(edges[piece], edges[piece + 1]) for piece in likely]
 
 
 def _log_sum(logs: Floats) -> float:

@@ -12,13 +12,15 @@ import numpy as np
 from codemark.carriers.table import Carriers
 from codemark.signal.evidence import Evidence, Tally, Test, combine, weigh
 from codemark.signal.space import Integers, Permutation, scores
-from codemark.signal.windows import SEARCHES
+from codemark.signal.windows import SEARCHES, likely_pieces, scattered
 from codemark.verifying.history import History
 
 # Shares of the error rate, beside those of the pooled sums, which come to 0.7.
-_ANY_FILE = 0.15
-_SCATTERED = (0.13, 0.02)
+_ANY_FILE = 0.08
+_SCATTERED = (0.20, 0.02)
 _ANY_COMMIT = 0.5
+_RUN = 8
+"""Neighbouring units that are also tried as one piece."""
 _COMMITS_WEIGHED = 3
 
 
@@ -49,13 +51,16 @@ class Scan:
         return permutation.of(self.carriers)
 
     def pooled_tests(self, positions: Integers, frequency: int) -> tuple[Tally, list[Test]]:
-        """All files as one text: marked throughout, or in functions anywhere."""
+        """All files as one text: marked throughout, or in functions, runs or files anywhere."""
         values = scores(self.pooled, positions[self.voters], frequency)
         tally = Tally.of(self.pooled, values)
         tests = tally.tests()
         for search, share in zip(SEARCHES, _SCATTERED, strict=True):
             if len(rows := search.rows(self.pooled)):
-                tests.append((search.scattered(self.pooled.take(rows), values[rows]), share))
+                chosen = self.pooled.take(rows)
+                files = np.searchsorted(self._ends, self.voters[rows], "right")
+                gains = search.log_ratios(chosen, values[rows])
+                tests.append((scattered(gains, [chosen.unit, chosen.unit // _RUN, files]), share))
         return tally, tests
 
     def weigh(self, positions: Integers, frequency: int) -> Finding:
@@ -97,7 +102,8 @@ class Scan:
             return []
         chosen = self.carriers.take(rows)
         found = []
-        for unit in search.likely_units(chosen, scores(chosen, positions[rows], frequency)):
+        gains = search.log_ratios(chosen, scores(chosen, positions[rows], frequency))
+        for unit in likely_pieces(gains, chosen.unit):
             file = bisect_right(self._ends, int(rows[unit.start]))
             found.append((file, int(chosen.line[unit].min()), int(chosen.end_line[unit].max())))
         return found

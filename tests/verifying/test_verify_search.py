@@ -46,6 +46,15 @@ def test_pieces_too_small_alone_are_pooled_and_pointed_at(check, pieces, library
     assert sum(right) >= 0.8 * len(right) > 0
 
 
+def test_a_few_weak_files_in_a_crowd_add_up(check, pieces, library):
+    hosts = [
+        f.text for name in ("tarfile", "inspect") for f in functions(library[name].read_text())
+    ]
+    files = {f"m{n}.py": "".join(pieces[n::8]) for n in range(8)}
+    result = check(files | {f"u{n}.py": host for n, host in enumerate(hosts)})
+    assert result.log10_p < min(-6, min(file.log10_p for file in result.files))
+
+
 def test_copies_of_a_file_vote_once(check, marked):
     one = check({"a.py": marked})
     assert check({"b.py": marked + "\n", "c.py": marked}).channels == one.channels
