@@ -65,5 +65,6 @@ class GuidedMarker:
         names = self._insistent if insist else self._names
         text, renames = names.mark(proposal.text) if insist else (proposal.text, [])
         if "new-variable" in self._enabled:
-            text = names.add_variable(text)
+            if (longer := names.add_variable(text)) != text:
+                text = self._forms.mark(longer)  # The new lines bring sites of their own.
         return replace(proposal, text=text, renames=(*proposal.renames, *renames))

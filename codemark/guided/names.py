@@ -15,7 +15,8 @@ from codemark.models.ranker import Question, Ranker
 from codemark.naming.candidates import candidates
 from codemark.naming.variables import Variable
 from codemark.naming.words import meaning, split
-from codemark.signal.space import Signal
+from codemark.signal.evidence import Tally
+from codemark.signal.space import Signal, scores
 
 _ALREADY_MARKED = 0.6
 """A name with this much φ stays. That keeps diffs small, and much of an earlier key's mark."""
@@ -25,7 +26,7 @@ _TEMPERATURE = 6.0
 _LARGEST_PENALTY = 1.2
 _WORTH_A_VARIABLE = 0.5
 """The φ that a new variable's name must have for the extra line to be worth it."""
-_INSISTENCE = 5
+_INSISTENCE = 8
 _PLACEHOLDER = "codemark_value"
 
 
@@ -52,7 +53,7 @@ class NameMarker:
         self._ranker = ranker
         self._strength = strength * (_INSISTENCE if insist else 1)
         self._insist = insist
-        self._enough = 0.95 if insist else _ALREADY_MARKED
+        self._enough = 0.97 if insist else _ALREADY_MARKED
 
     def _phi(self, variable: Variable, names: list[str]) -> list[float]:
         if not names:
@@ -130,11 +131,11 @@ class NameMarker:
             renames += more
         return text, renames
 
-    def _evidence(self, text: bytes) -> float:
-        """The sum of φ over the names and forms that the verifier will read."""
+    def _log10_p(self, text: bytes) -> float:
+        """The evidence in the names and forms that the verifier will read."""
         carriers = read_carriers(text, self._language.language).distinct()
-        carriers = carriers.take(carriers.channel <= Channel.FORMS)
-        return float(self._signal.phi(carriers.digest, carriers.variant).sum())
+        values = scores(carriers, self._signal.permutation.of(carriers), self._signal.frequency)
+        return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
 
     def add_variable(self, text: bytes) -> bytes:
         """Give an unnamed value a variable, if a good name for it carries the mark."""
@@ -155,9 +156,6 @@ class NameMarker:
                         result = apply_edits(named, variable.renamed(name))
                         if long_lines(result, limit) <= long_lines(text, limit):
                             # Moving a value changes the contexts that it was part of.
-                            if (
-                                self._evidence(result)
-                                > self._evidence(text) + _WORTH_A_VARIABLE / 2
-                            ):
+                            if self._log10_p(result) < self._log10_p(text):
                                 return result
         return text

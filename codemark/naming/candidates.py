@@ -69,6 +69,8 @@ def _acceptable(
             continue
         if len({meaning((word,)) for word in words}) < len(words):
             continue
+        if variable.foreign.intersection(words).difference(split(name)):
+            continue
         spelled = name[: len(name) - len(stem)] + join(words, camel=camel)
         cost += 0.08 * max(0, len(spelled) - max(len(name), 8) - 4)
         if spelled in variable.taken or meaning(words) in confusable or not spelled.isidentifier():

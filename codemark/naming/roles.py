@@ -121,7 +121,8 @@ def _more_specific(origin: Origin, words: Words, changed: bool) -> Iterator[Prop
         if head in ("result", "res", "rv") and len(source) == 1 and _qualifier(source):
             yield (*source, "result"), 0.9
         known = {name[-1] for name in lexicon.NOUNS.get(callee, [])} | set(source[-1:])
-        if head in known and head in _OF_ITS_OWNER and _qualifier(owner):
+        counts_members = head in ("length", "size") and one_of(owner)
+        if head in known and head in _OF_ITS_OWNER and _qualifier(owner) and not counts_members:
             yield (*(one_of(owner) or owner), head), 0.5
         if not changed and head not in lexicon.VAGUE | _NOT_NOUNS and not head.endswith("ed"):
             for participle in lexicon.PARTICIPLES.get(source[0] if source else "", []):

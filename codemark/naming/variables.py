@@ -66,6 +66,8 @@ class Variable:
     """The variables that are unpacked together with it."""
     sources: set[str] = field(default_factory=set)
     """The variables that its origins are named after."""
+    foreign: frozenset[str] = frozenset()
+    """Words that its language's programmers would not bring into this name."""
     series: dict[str, list[Occurrence]] = field(default_factory=dict)
     """For `list1`: where `list2` and the rest are, by their numbers. They are renamed with it."""
 

@@ -115,6 +115,13 @@ def test_every_rule_has_an_example():
         ("guard-clause", "for (const x of list) {\n  if (x > 1) {\n    f(x);\n    g(x);\n  }\n}"),
         ("else-after-exit", "if (a) {\n  return x;\n} else {\n  const x = 1;\n  return x;\n}"),
         ("else-after-exit", "if (a) {\n  return 1;\n} else {\n  f(`\n`);\n  return 2;\n}"),
+        ("else-after-exit", "if (a) return b\nelse {\n  [b] = list\n  return b\n}"),
+        (
+            "else-after-exit",
+            "switch (b) {\ncase 1:\n  if (a) {\n    return 1;\n  } else {\n    const x = 2;\n"
+            "    return x;\n  }\ndefault:\n  f(x);\n}",
+        ),
+        ("extremum-order", "f(Math.minus(0, a));"),
         ("arrow-body", "return list.map((x) => ({ first: x.firstName, last: x.lastName }));"),
         ("de-morgan", "f(!a && !b && c);"),
         ("branch-order", "if (a < b) {\n  f();\n} else {\n  g();\n}"),
@@ -154,6 +161,21 @@ def test_new_text_follows_the_files_manner():
     assert flipped(source, "conditional-return") == [
         b"function f(a) {\n\tif (!a) return 0\n\tg()\n\tif (a.ok) return 1\n\treturn 2\n}\n"
     ]
+
+
+def test_a_negation_goes_outside_a_cast():
+    assert flipped(function("f((a as T) ? 1 : 2);"), "conditional-order", ".ts") == [
+        function("f(!(a as T) ? 2 : 1);")
+    ]
+
+
+def test_a_linted_project_gets_no_variant_that_it_never_uses(tmp_path):
+    source, path = function("a += b.size;"), tmp_path / "x.js"
+    path.write_bytes(source)
+    (tmp_path / "eslint.config.js").touch()
+    style = language_for(path).marking().survey(tmp_path, [path], False).style(path, source)
+    with pytest.raises(Unsafe):
+        sites(source, "compound-assignment")[0].flip(style)
 
 
 def test_a_cast_keeps_a_conditional_whole():

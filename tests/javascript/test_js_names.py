@@ -91,3 +91,37 @@ def test_numbered_parameters_are_renamed_together():
 def test_a_callback_parameter_is_named_after_what_it_goes_through():
     (variable,) = variables("function f() { return this.users.map((u) => u.id); }")
     assert next(iter(candidates(variable))) == "user"
+
+
+def with_new_variable(source, suffix=".js"):
+    path, text = Path("/nowhere/x" + suffix), source.encode()
+    marking = language_for(path).marking()
+    style = marking.survey(path.parent, [], False).style(path, text)
+    return [way.decode() for way in marking.with_new_variable(text, "v", style)]
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("return a.trim().length + 1;", "const v = a.trim();\n  return v.length + 1;"),
+        ("return g(a, 1) + 2;", "const v = g(a, 1) + 2;\n  return v;"),
+        (
+            "if (a) return 1;\n  return 2;",
+            "let v;\n  if (a) v = 1;\n  else v = 2;\n  return v;",
+        ),
+        (
+            "switch (a) {\n  case 1: return 3;\n  case 2: return 4;\n  }\n  return 0;",
+            "let v = 0;\n  switch (a) {\n  case 1: v = 3; break;\n  case 2: v = 4; break;\n  }\n"
+            "  return v;",
+        ),
+    ],
+)
+def test_a_value_gets_a_variable(before, after):
+    around = "function f(a) {\n  %s\n}\n"
+    assert around % after in with_new_variable(around % before)
+
+
+def test_a_new_variable_keeps_the_type_that_the_return_gave_its_value():
+    source = "function f(a: A)%s {\n  return make(a, 'kind');\n}\n"
+    assert "const v: Box<A> = make" in with_new_variable(source % ": Box<A>", ".ts")[0]
+    assert with_new_variable(source % "", ".ts") == []

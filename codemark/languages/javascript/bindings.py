@@ -19,8 +19,9 @@ from codemark.languages.trees import child
 _ORDINARY = re.compile(rb"_?[a-z]\w*+|[A-Z]")
 """Not a class, a constant, a JSX component or a `$service`."""
 _CONVENTIONAL = frozenset(
-    b"""args self that req props exports module require resolve reject React""".split()
+    b"""args thisArg self that req props exports module require resolve reject React""".split()
 )
+_PHRASE = re.compile(rb"^find[A-Z]|[a-z](?:Of|At|By)$")
 _PROPERTY_MODIFIERS = ("accessibility_modifier", "readonly", "override_modifier", "decorator")
 _DEFAULTED = ("assignment_pattern", "required_parameter", "optional_parameter")
 
@@ -73,6 +74,9 @@ def binding_of(function: JsFunction, local: Local) -> Binding | None:
     if name in _CONVENTIONAL or (name == b"res" and local.kind == "parameter"):
         return None
     if not local.occurrences or _is_visible(function, local):
+        return None
+    # `maxAge` beside `options.maxAge`, and `indexOf`, are named after something else.
+    if not name.islower() and (name in function.properties or _PHRASE.search(name)):
         return None
     value = first_value(local)
     anchors = function.document.anchors(value) if value else 0

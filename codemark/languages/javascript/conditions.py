@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, replace
+from codemark.carriers.sites import Edit, Unsafe, replace
 from codemark.languages.javascript.syntax import bare, holder, operator
 from codemark.languages.trees import child
 
@@ -43,7 +43,9 @@ def negation(condition: Node) -> Edit:
         return replace(child(node, "operator"), _OPPOSITE[operator(node)])
     if inner := negated_operand(node):
         return Edit(node.start_byte, inner.start_byte, b"")
-    return Edit(node.start_byte, node.start_byte, b"!")
+    if condition.type in ("as_expression", "satisfies_expression"):
+        raise Unsafe
+    return Edit(condition.start_byte, condition.start_byte, b"!")
 
 
 def is_tested(node: Node) -> bool:

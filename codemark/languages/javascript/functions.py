@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from tree_sitter import Node
@@ -37,6 +38,12 @@ class JsFunction(Function):
         """A short callback says too little, and borrows from the function around it."""
         own = self.document.strongest_anchor(self.start, self.end)
         return own if is_distinctive(own) or self.outer is None else self.outer.salt
+
+    @functools.cached_property
+    def properties(self) -> set[bytes]:
+        """The words that follow a dot."""
+        words = self.document.words(self.start, self.end)
+        return {word for before, word in pairwise(words) if before in (b".", b"?.")}
 
     def identity(self, local: Local) -> int:
         """What tells a variable from the others, whatever they are all called."""

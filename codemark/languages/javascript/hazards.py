@@ -10,7 +10,7 @@ from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.layout import line_end, line_start
 from codemark.languages.rules import Form
 
-_CONTINUES = b"([`+-/*<"
+CONTINUES_A_LINE = b"([`+-/*<"
 _DIRECTIVE = re.compile(
     rb"(?://|/\*)\s*(?:@ts-|eslint-disable|(?:prettier|biome|deno-lint)-ignore|\$Flow|tslint:"
     rb"|(?:istanbul|c8|v8) ignore|oxlint-|jshint )"
@@ -25,9 +25,9 @@ def _joins_a_neighbour(function: JsFunction, edit: Edit) -> bool:
     first, after = document.token_range(edit.start, edit.end)
     new = edit.text.strip() or source[edit.end : edit.end + 1]
     if after < len(words) and b"\n" in source[edit.end : starts[after]] and new[-1:] != b";":
-        if words[after][:1] in _CONTINUES + b";":
+        if words[after][:1] in CONTINUES_A_LINE + b";":
             return True
-    if new[:1] in _CONTINUES and new[:2] not in (b"++", b"--") and first:
+    if new[:1] in CONTINUES_A_LINE and new[:2] not in (b"++", b"--") and first:
         starts_line = not source[line_start(source, edit.start) : edit.start].strip()
         return starts_line and words[first - 1][-1:] not in b";{([,=?:&|"
     return False

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
-from itertools import pairwise
 
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
 from codemark.guided.marker import ONE_OF_MANY
-from codemark.languages.javascript import habits
+from codemark.languages.javascript import habits, single_exit
 from codemark.languages.javascript.functions import Branch, JsFunction
 from codemark.languages.javascript.hazards import refuse_hazards
 from codemark.languages.javascript.origins import value_origin
@@ -25,7 +24,6 @@ from codemark.languages.javascript.syntax import (
     receiver,
     returned,
     statements,
-    takes_a_name,
 )
 from codemark.languages.javascript.units import Parsed
 from codemark.languages.javascript.values import LOGICAL, is_math, is_steady
@@ -38,18 +36,14 @@ _WORTH_NAMING = frozenset(
     | {"subscript_expression", "array", "template_string", "member_expression", "object"}
     | {"new_expression"}
 )
+_SELF_EXPLAINING = ("object", "array", "new_expression", "template_string")
 _NARROWEST = 9
-_MOST_ARMS = 10
 _NAMEABLE = frozenset(
     """split filter sort reverse match trim toLowerCase toUpperCase toString join indexOf abs max
     min sqrt pow""".split()
 )
 _PLAIN_TYPES = (b": string", b": number", b": boolean", b": bigint")
 _Edits = Iterator[list[Edit]]
-
-
-def _keyword(style: Style, modern: bytes = b"const ") -> bytes:
-    return b"var " if habits.ONLY_VAR in style.habits else modern
 
 
 def _is_checked(function: JsFunction, style: Style) -> bool:
@@ -79,65 +73,19 @@ def _result(function: JsFunction, node: Node, name: bytes, style: Style) -> _Edi
         return
     if function.document.width(value) < _NARROWEST:
         return
+    if bare(value).type == "member_expression" and b"(" not in function.document.text(value):
+        return
+    is_one_line = value.start_point.row == value.end_point.row
+    if ONE_OF_MANY in style.habits and (not is_one_line or bare(value).type in _SELF_EXPLAINING):
+        return
     writer = Writer(function, node, style)
     writer.replace(node, node, b"")
-    opening = _keyword(style) + name + _annotation(function, bare(value), style) + b" = "
+    opening = (
+        writer.declaring(b"const ") + name + _annotation(function, bare(value), style) + b" = "
+    )
     closing = writer.end + writer.newline + b"return " + name + writer.end
-    is_one_line = value.start_point.row == value.end_point.row
     text = writer.unwrapped(value) if is_one_line else function.document.text(value)
     yield [replace(node, opening + text + closing)]
-
-
-def _arms(node: Node) -> tuple[list[Node], bool]:
-    """The arms of an `if` and its `else if`s, and whether the last is a plain `else`."""
-    arms: list[Node] = []
-    rest: Node | None = node
-    while rest is not None and rest.type == "if_statement":
-        branch = Branch.of(rest)
-        arms.append(branch.consequence)
-        rest = branch.alternative
-    return ([*arms, rest], True) if rest else (arms, False)
-
-
-def _always_return(arms: list[Node]) -> bool:
-    return all(statements(arm) and returned(statements(arm)[-1]) for arm in arms)
-
-
-def _single_exit(function: JsFunction, name: bytes, style: Style) -> _Edits:
-    """The last `if`s, whose every arm returns, assign instead, and one `return` follows."""
-    body = statements(child(function.scope.node, "body"))
-    if not body or _is_checked(function, style) or ONE_OF_MANY in style.habits:
-        return
-    last = body[-1]
-    chain: list[Node] = []
-    arms: list[Node] = []
-    for node in reversed(body[:-1] if returned(last) else body):
-        own, complete = _arms(node)
-        if node.type != "if_statement" or not _always_return(own) or (complete and node != last):
-            break
-        chain.insert(0, node)
-        arms += own
-    exits = [statements(arm)[-1] for arm in arms]
-    values = [value for step in [*exits, last] if (value := returned(step))]
-    if not chain or any(map(takes_a_name, values)) or any(b"\n" in (v.text or b"") for v in values):
-        return
-    if {v.type for v in values} & {"sequence_expression"} or len(arms) > _MOST_ARMS:
-        return
-    writer, source = Writer(function, chain[0], style), function.document.source
-    start = chain[0].start_byte
-    edits = [Edit(start, start, _keyword(style, b"let ") + name + writer.end + writer.newline)]
-    for step, value in zip(exits, values, strict=False):
-        edits.append(Edit(step.start_byte, value.start_byte, name + b" = "))
-    for first, second in pairwise([*chain, last] if returned(last) else chain):
-        joint = writer.otherwise(source[first.start_byte : first.end_byte])
-        if second in chain:
-            edits.append(Edit(first.end_byte, second.start_byte, joint + b" "))
-        else:
-            line = name + b" = " + writer.text(values[-1]) + writer.end
-            arm = writer.block(line) if arms[0].type == "statement_block" else b" " + line
-            edits.append(Edit(first.end_byte, second.end_byte, joint + arm))
-    (whole,) = writer.replace(last, last, b"")
-    yield [*edits, Edit(whole.end, whole.end, writer.newline + b"return " + name + writer.end)]
 
 
 def _evaluated_first(function: JsFunction, node: Node, whole: Node) -> Iterator[Node]:
@@ -168,7 +116,13 @@ def _is_nameable(part: Node) -> bool:
     origin = value_origin(part)
     if part.type == "call_expression":
         return callee_name(part) in _NAMEABLE
-    return origin.words in (("length",), ("remainder",), ("digit",), ("difference",))
+    return origin.words in (
+        ("length",),
+        ("remainder",),
+        ("digit",),
+        ("difference",),
+        ("multiplied",),
+    )
 
 
 def _part(function: JsFunction, node: Node, name: bytes, style: Style) -> _Edits:
@@ -192,7 +146,14 @@ def _part(function: JsFunction, node: Node, name: bytes, style: Style) -> _Edits
             continue
         writer = Writer(function, node, style)
         above = line_above(document.source, node.start_byte)
-        line = _keyword(style) + name + b" = " + writer.text(part) + writer.end + writer.newline
+        line = (
+            writer.declaring(b"const ")
+            + name
+            + b" = "
+            + writer.text(part)
+            + writer.end
+            + writer.newline
+        )
         while part.parent and part.parent.type == "parenthesized_expression" and part != whole:
             part = part.parent
         if above.endswith(b"*/"):
@@ -210,7 +171,9 @@ def _ways(function: JsFunction, name: bytes, style: Style) -> Iterator[_Edits]:
     steps.sort(key=lambda step: step.start_byte)
     yield from (_part(function, step, name, style) for step in steps)
     yield from (_result(function, step, name, style) for step in reversed(steps))
-    yield _single_exit(function, name, style)
+    if not _is_checked(function, style) and ONE_OF_MANY not in style.habits:
+        yield single_exit.from_branches(function, name, style)
+        yield single_exit.from_cases(function, name, style)
 
 
 def with_new_variable(parsed: Parsed, name: str, style: Style) -> Iterator[bytes]:

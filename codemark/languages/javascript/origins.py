@@ -91,7 +91,7 @@ def _formula(node: Node) -> Origin:
         return first if first == value_origin(right) == Origin("flag") else Origin("other")
     if sign == "+" and "text" in (value_origin(left).kind, value_origin(right).kind):
         return Origin("text")
-    role = {"-": "difference", "%": "remainder"}.get(sign)
+    role = {"-": "difference", "%": "remainder", "*": "multiplied"}.get(sign)
     if sign == "-" and right.type == "number":
         role = None
     elif sign == "%" and right.text == b"10":

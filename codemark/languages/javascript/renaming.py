@@ -20,6 +20,7 @@ from codemark.naming.variables import Occurrence, Variable, is_mentioned
 from codemark.naming.words import split
 
 _MARKED_UP = re.compile(r"(?:[`\[]|@\w+ +(?:\{.*\} *)?|typeof )([A-Za-z_$][\w$]*)")
+_FOREIGN = frozenset("exc errs msgs leftover starting ending retval fp exception waiting".split())
 _JSX_FACTORIES = (b"h", b"m", b"jsx", b"dom", b"createElement")
 
 
@@ -79,6 +80,7 @@ def _variable(
     variable = Variable(binding, places, style.reserved | taken, frozenset(related - {name}))
     variable.function = split(function_name(function.node)) if function.node else ()
     variable.camel = habits.SNAKE_CASE not in style.habits
+    variable.foreign = _FOREIGN | {"final"} if "last" in split(name) else _FOREIGN
     describe(variable, local)
     return variable
 

@@ -10,6 +10,7 @@ from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits
 from codemark.languages.javascript import habits
 from codemark.languages.javascript.conditions import negation
 from codemark.languages.javascript.functions import JsFunction
+from codemark.languages.javascript.hazards import CONTINUES_A_LINE
 from codemark.languages.javascript.syntax import DECLARATIONS, statements, targets
 from codemark.languages.layout import indent_at, reindent, rest_of_line, starts_line, swap
 from codemark.languages.trees import child, parts
@@ -58,9 +59,10 @@ def exchanged_arms(function: JsFunction, first: Node, second: Node) -> list[Edit
 def refuse_rescoping(function: JsFunction, moved: list[Node], block: Node) -> None:
     """Statements can change blocks if what they declare is mentioned nowhere else in `block`."""
     source = function.document.source
-    outer = block.parent or block  # A body shares its scope with parameters.
+    outer = block.parent or block  # A body shares a scope with parameters, a case with others.
     start = block.start_byte if outer.type == "program" else outer.start_byte
-    elsewhere = source[start : moved[0].start_byte] + source[moved[-1].end_byte : block.end_byte]
+    end = outer.end_byte if outer.type == "switch_body" else block.end_byte
+    elsewhere = source[start : moved[0].start_byte] + source[moved[-1].end_byte : end]
     for node in moved:
         if node.type == "lexical_declaration":
             names = [name for part in parts(node) for name in targets(child(part, "name"))]
@@ -107,6 +109,9 @@ class Writer:
         offset = condition.start_byte
         return apply_edits(self.text(condition), [Edit(start - offset, end - offset, new)])
 
+    def declaring(self, keyword: bytes) -> bytes:
+        return b"var " if habits.ONLY_VAR in self._habits else keyword
+
     def head(self, condition: bytes) -> bytes:
         return (b"if(%s)" if habits.TIGHT_IF in self._habits else b"if (%s)") % condition
 
@@ -138,9 +143,11 @@ class Writer:
 
     def contents(self, block: Node) -> bytes:
         """The inside of an arm, one level further out."""
+        body = statements(block)
+        if self._source[body[0].start_byte] in CONTINUES_A_LINE:
+            raise Unsafe
         if block.type != "statement_block":
             return self.text(block)
-        body = statements(block)
         if self._source[body[-1].end_byte : block.end_byte - 1].strip():
             raise Unsafe
         return self.lines(body[0], body[-1], block.start_byte + 1)

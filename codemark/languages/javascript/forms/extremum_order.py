@@ -8,6 +8,7 @@ from codemark.carriers.sites import Edit, Style
 from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.syntax import (
     arguments,
+    callee_name,
 )
 from codemark.languages.javascript.values import (
     commute,
@@ -20,7 +21,9 @@ from codemark.languages.rules import Form, Rule
 
 
 def find(function: JsFunction, node: Node) -> Form | None:
-    if not function.document.source.startswith((b"Math.max", b"Math.min"), node.start_byte):
+    if not function.document.source.startswith(b"Math", node.start_byte):
+        return None
+    if callee_name(node) not in ("max", "min") or b"Math" not in function.scopes.free:
         return None
     given = arguments(node)
     if not is_math(node) or len(given) != 2 or any(a.type == "spread_element" for a in given):
