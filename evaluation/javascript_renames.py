@@ -1,4 +1,4 @@
-"""Print renames drawn at random from qs and rxjs, as a table to be judged."""
+"""Print renames drawn at random from qs, rxjs and mobx, as a table to be judged."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from codemark.languages import language_for
 from codemark.languages.layout import line_start, rest_of_line
 from evaluation.common import parser
 from evaluation.javascript_tools import unpacked
+
+_PACKAGES = (("qs", "6.14.0", "lib"), ("rxjs", "7.8.2", "src"), ("mobx", "6.13.7", "src"))
 
 
 def _names(path: Path) -> dict[tuple[int, int], list[tuple[str, str]]]:
@@ -41,7 +43,7 @@ def _renames(folder: Path, model: str) -> Iterator[str]:
 
 def main() -> None:
     model, rows = parser(__doc__).parse_args().model, []
-    for name, version, package in (("qs", "6.14.0", "lib"), ("rxjs", "7.8.2", "src")):
+    for name, version, package in _PACKAGES:
         with tempfile.TemporaryDirectory() as folder:
             rows += _renames(unpacked(name, version, Path(folder)) / package, model)
     print(f"100 of {len(rows)} renames", *sorted(random.sample(rows, 100)), sep="\n")

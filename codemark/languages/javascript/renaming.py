@@ -7,6 +7,7 @@ import re
 from tree_sitter import Node
 
 from codemark.carriers.sites import Binding, Style
+from codemark.guided.marker import ONE_OF_MANY
 from codemark.languages.javascript import habits, jsdoc
 from codemark.languages.javascript.bindings import binding_of
 from codemark.languages.javascript.functions import JsFunction
@@ -20,8 +21,19 @@ from codemark.naming.variables import Occurrence, Variable, is_mentioned
 from codemark.naming.words import split
 
 _MARKED_UP = re.compile(r"(?:[`\[]|@\w+ +(?:\{.*\} *)?|typeof )([A-Za-z_$][\w$]*)")
-_FOREIGN = frozenset("exc errs msgs leftover starting ending retval fp exception waiting".split())
+_FOREIGN = frozenset(
+    "exc errs msgs leftover starting ending retval fp exception waiting n dict".split()
+)
 _JSX_FACTORIES = (b"h", b"m", b"jsx", b"dom", b"createElement")
+# What a word of the present name must not turn into: an array has a length, never a size.
+_NOT_FOR = {"last": "final", "length": "size", "len": "size", "count": "num", "seen": "visited"}
+
+
+def _foreign_words(name: str, style: Style) -> frozenset[str]:
+    words = {_NOT_FOR[word] for word in split(name) if word in _NOT_FOR}
+    if ONE_OF_MANY in style.habits:
+        words.add("list")
+    return _FOREIGN | words
 
 
 def _contains(outer: Node, inner: Node) -> bool:
@@ -80,7 +92,7 @@ def _variable(
     variable = Variable(binding, places, style.reserved | taken, frozenset(related - {name}))
     variable.function = split(function_name(function.node)) if function.node else ()
     variable.camel = habits.SNAKE_CASE not in style.habits
-    variable.foreign = _FOREIGN | {"final"} if "last" in split(name) else _FOREIGN
+    variable.foreign = _foreign_words(name, style)
     describe(variable, local)
     return variable
 
