@@ -125,3 +125,14 @@ def test_a_new_variable_keeps_the_type_that_the_return_gave_its_value():
     source = "function f(a: A)%s {\n  return make(a, 'kind');\n}\n"
     assert "const v: Box<A> = make" in with_new_variable(source % ": Box<A>", ".ts")[0]
     assert with_new_variable(source % "", ".ts") == []
+
+
+@pytest.mark.parametrize(
+    ("name", "unwanted"),
+    [("prevMaxFrames", "prevLargestFrames"), ("lastValue", "finalValue"), ("error", "exc")],
+)
+def test_a_synonym_that_would_mislead_or_jar_is_not_offered(name, unwanted):
+    (variable,) = variables(f"function f({name}) {{ g({name}); }}")
+    assert unwanted not in candidates(variable)
+    variable.foreign = frozenset()
+    assert unwanted in candidates(variable)

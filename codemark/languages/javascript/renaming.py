@@ -25,12 +25,20 @@ _FOREIGN = frozenset(
     "exc errs msgs leftover starting ending retval fp exception waiting n dict".split()
 )
 _JSX_FACTORIES = (b"h", b"m", b"jsx", b"dom", b"createElement")
-# What a word of the present name must not turn into: an array has a length, never a size.
-_NOT_FOR = {"last": "final", "length": "size", "len": "size", "count": "num", "seen": "visited"}
+# What a word of the present name must not turn into: `maxFrames` is a limit, not a record.
+_NOT_FOR = {
+    "last": "final",
+    "length": "size",
+    "len": "size",
+    "count": "num number",
+    "seen": "visited",
+    "max": "largest highest",
+    "min": "smallest lowest",
+}
 
 
 def _foreign_words(name: str, style: Style) -> frozenset[str]:
-    words = {_NOT_FOR[word] for word in split(name) if word in _NOT_FOR}
+    words = {other for word in split(name) for other in _NOT_FOR.get(word, "").split()}
     if ONE_OF_MANY in style.habits:
         words.add("list")
     return _FOREIGN | words
