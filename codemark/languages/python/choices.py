@@ -8,7 +8,7 @@ from tree_sitter import Node
 
 from codemark.carriers.document import add
 from codemark.languages.python.conditions import comparison
-from codemark.languages.python.syntax import PyFunction
+from codemark.languages.python.syntax import PyFunction, margin
 from codemark.languages.python.writing import Writer
 from codemark.languages.trees import bare, parts
 
@@ -51,7 +51,7 @@ class Choice(NamedTuple):
         return len(values) == 1 or values == {text(left), text(right)}
 
     def fits_a_line(self, function: PyFunction, statement: Node, lead: int) -> bool:
-        width = statement.start_point.column + lead + sum(map(function.document.width, self))
+        width = margin(statement) + lead + sum(map(function.document.width, self))
         return width <= _WIDEST and self.is_plain() and not self.is_idiom(function)
 
     def inline(self, writer: Writer) -> bytes:

@@ -88,7 +88,7 @@ def aliases_in(source: bytes) -> set[str]:
     return {name.decode() for name in found}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Piece:
     """A function with its decorators, or a statement outside any."""
 
@@ -146,6 +146,7 @@ class Introspection:
     def __init__(self, sources: Mapping[Path, bytes]) -> None:
         self._sources = sources
         self._parsed = functools.cache(lambda path: list(_pieces(path, sources[path])))
+        self._callers_of = functools.cache(self._find_callers_of)
         self.exposed: dict[Place, str] = {}
         """For each function that must keep its names, who reads them."""
         for path, source in sources.items():
@@ -157,17 +158,20 @@ class Introspection:
         who = f"{reader.name}()" if reader.name else reader.path.name
         self.exposed.update({(piece.path, piece.name): who for piece in pieces if piece.name})
 
-    def _callers(self, callees: list[_Piece]) -> list[_Piece]:
-        names = {name for callee in callees for name in callee.called_as}
+    def _find_callers_of(self, name: str) -> list[_Piece]:
         found: list[_Piece] = []
         for path, source in self._sources.items():
-            if any(name.encode() in source for name in names):
+            if name.encode() in source:
                 pieces = self._parsed(path)
-                known = names.union(
-                    *(p.called_as for p in pieces if not p.name and p.words & names)
+                known = {name}.union(
+                    *(p.called_as for p in pieces if not p.name and name in p.words)
                 )
-                found += [piece for piece in pieces if piece.words & known]
+                found += [piece for piece in pieces if not known.isdisjoint(piece.words)]
         return found
+
+    def _callers(self, callees: list[_Piece]) -> list[_Piece]:
+        names = sorted({name for callee in callees for name in callee.called_as})
+        return list(dict.fromkeys(piece for name in names for piece in self._callers_of(name)))
 
     def _mentioned_by(self, users: list[_Piece], *, anywhere: bool) -> list[_Piece]:
         found: list[_Piece] = []
@@ -178,7 +182,7 @@ class Introspection:
             for path, source in self._sources.items():
                 if words.intersection(name.decode() for name in defined.findall(source)):
                     found += [p for p in self._parsed(path) if p.called_as & words]
-        return found
+        return list(dict.fromkeys(found))
 
     def _follow(self, reader: _Piece) -> None:
         reads_frame = reader.words & _READS_A_FRAME

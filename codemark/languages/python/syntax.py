@@ -12,7 +12,7 @@ from codemark.carriers.document import Document
 from codemark.carriers.sites import Function
 from codemark.languages import rules
 from codemark.languages.python.lexer import SCANNER
-from codemark.languages.trees import bare, child, descendants, parts
+from codemark.languages.trees import ancestors, bare, child, descendants, parts
 
 GRAMMAR = Language(tree_sitter_python.language())
 EXITS = frozenset({"return_statement", "raise_statement", "continue_statement", "break_statement"})
@@ -155,6 +155,11 @@ def is_name(node: Node) -> bool:
     while node.type == "attribute":
         node = child(node, "object")
     return node.type == "identifier"
+
+
+def margin(statement: Node) -> int:
+    """A statement's column at four to a level, so that tabs and spaces give the same sites."""
+    return 4 * sum(above.type == "block" for above in ancestors(statement))
 
 
 def is_docstring(statement: Node) -> bool:

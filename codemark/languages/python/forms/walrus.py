@@ -7,7 +7,7 @@ from tree_sitter import Node
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import line_start, rest_of_line, starts_line
 from codemark.languages.python.conditions import comparison
-from codemark.languages.python.syntax import Branch, Spot, assignment
+from codemark.languages.python.syntax import Branch, Spot, assignment, margin
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child
@@ -45,7 +45,7 @@ def find(spot: Spot) -> Form | None:
     if value.type not in _VALUES or branch.elifs:
         return None
     width = document.width(value) + document.width(branch.condition) - document.width(outer)
-    if node.start_point.column + width > _WIDEST:
+    if margin(node) + width > _WIDEST:
         return None
     if not function.mentions(document.text(name), start=branch.condition.end_byte):
         return None
