@@ -178,5 +178,15 @@ def test_a_linted_project_gets_no_variant_that_it_never_uses(tmp_path):
         sites(source, "compound-assignment")[0].flip(style)
 
 
+@pytest.mark.parametrize(
+    "test", ["a || !b!(1, 2)", "a || b!.size", "a === b!.size", "a || b<T>(1)"]
+)
+def test_what_the_grammar_groups_wrongly_is_not_taken_apart(test):
+    whole = test.partition(" ")[2].partition(" ")[2].lstrip("!").encode()
+    for rule in ("operand-order", "comparison-order", "branch-order"):
+        texts = flipped(function(f"if ({test}) f(); else g();"), rule, ".ts")
+        assert [text for text in texts if whole not in text or b"if (!a" in text] == []
+
+
 def test_a_cast_keeps_a_conditional_whole():
     assert flipped(function("return (a ? b : list) as Thing;"), "conditional-return", ".ts") == []

@@ -129,7 +129,7 @@ def test_a_new_variable_keeps_the_type_that_the_return_gave_its_value():
 
 @pytest.mark.parametrize(
     ("name", "unwanted"),
-    [("prevMaxFrames", "prevLargestFrames"), ("lastValue", "finalValue"), ("error", "exc")],
+    [("prevMaxFrames", "prevLargestFrames"), ("lastValue", "finalValue"), ("errors", "errs")],
 )
 def test_a_synonym_that_would_mislead_or_jar_is_not_offered(name, unwanted):
     (variable,) = variables(f"function f({name}) {{ g({name}); }}")

@@ -14,8 +14,19 @@ from codemark.carriers.sites import Function
 from codemark.carriers.table import digest
 from codemark.languages import rules
 from codemark.languages.javascript.scopes import Local, Scope, Scopes
-from codemark.languages.javascript.syntax import EXITS, statements
+from codemark.languages.javascript.syntax import CASTS, EXITS, statements
 from codemark.languages.trees import child, parts
+
+_BINDS_TIGHTLY = CASTS | {
+    "type_assertion",
+    "call_expression",
+    "member_expression",
+    "subscript_expression",
+    "instantiation_expression",
+}
+_BINDS_LOOSELY = frozenset(
+    {"binary_expression", "unary_expression", "ternary_expression", "assignment_expression"}
+)
 
 
 def first_value(local: Local) -> Node | None:
@@ -44,6 +55,16 @@ class JsFunction(Function):
         """The words that follow a dot."""
         words = self.document.words(self.start, self.end)
         return {word for before, word in pairwise(words) if before in (b".", b"?.")}
+
+    @functools.cached_property
+    def misread(self) -> list[Node]:
+        """The TypeScript grammar takes `a || !b!(c)` for `(a || !b)!(c)`. These are such places."""
+        return [
+            node
+            for node, kind, _ in (self.scopes.visited if self.typed else ())
+            if kind in _BINDS_TIGHTLY
+            and node.named_children[-1 if kind == "type_assertion" else 0].type in _BINDS_LOOSELY
+        ]
 
     def identity(self, local: Local) -> int:
         """What tells a variable from the others, whatever they are all called."""

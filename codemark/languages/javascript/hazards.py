@@ -50,6 +50,9 @@ def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     above = line_start(source, max(line_start(source, start) - 1, 0))
     if _DIRECTIVE.search(source, above, line_end(source, end)):
         raise Unsafe
+    first, last = line_start(source, start), line_end(source, end)
+    if any(node.start_byte < last and first < node.end_byte for node in function.misread):
+        raise Unsafe
     written = b"".join(edit.text for edit in edits)
     for edit in edits:
         if _joins_a_neighbour(function, edit) or _fuses(source, edit):
