@@ -42,7 +42,8 @@ def functions(source: str) -> Iterator[Function]:
             if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
                 own = lines[node.lineno - 1 : node.end_lineno]
                 head = node.body[0]
-                prose = range(head.lineno, head.end_lineno + 1) if ast.get_docstring(node) else ()
+                last = head.end_lineno or head.lineno
+                prose = range(head.lineno, last + 1) if ast.get_docstring(node) else ()
                 code = sum(
                     number not in prose and line.strip()[:1] not in ("", "#")
                     for number, line in enumerate(own, node.lineno)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from codemark.config import Config
@@ -120,6 +120,8 @@ class Selection:
                     self.root, peers, self.config.rename_parameters
                 )
             file.style = surveys[name].style(file.path, file.text.source)
+            if self.config.line_length:
+                file.style = replace(file.style, line_length=self.config.line_length)
             for job in file.pending:
                 frozen = job.left_alone or surveys[name].why_frozen(
                     file.path, job.unit, job.original

@@ -139,6 +139,16 @@ def test_rules_can_be_switched_off(project, cli):
     assert cli("mark", "a.py", "--diff", "--strength", "0").stdout == ""
 
 
+def test_no_line_is_pushed_over_the_configured_length(project, cli):
+    root = project({"a.py": CODE, "codemark.toml": "line_length = 30"})
+    cli("mark", "a.py")
+    too_long = [
+        sum(len(line) > 30 for line in text.splitlines())
+        for text in (CODE, (root / "a.py").read_text())
+    ]
+    assert too_long[1] <= too_long[0]
+
+
 def test_the_format_command_runs_on_changed_files_only(project, cli):
     root = project({"a.py": CODE.replace('"', "'"), "b.py": "x   = 1\n"})
     cli("mark", ".", "--format-command", "black -q")
