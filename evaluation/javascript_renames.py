@@ -42,7 +42,8 @@ def _renames(folder: Path, model: str) -> Iterator[str]:
 
 
 def main() -> None:
-    model, rows = parser(__doc__).parse_args().model, []
+    model = parser(__doc__).parse_args().model
+    rows: list[str] = []
     for name, version, package in _PACKAGES:
         with tempfile.TemporaryDirectory() as folder:
             rows += _renames(unpacked(name, version, Path(folder)) / package, model)

@@ -14,8 +14,6 @@ from codemark.models.ranker import Ranker
 from codemark.signal.space import Signal
 
 _NEW_VARIABLE_COST = 5.0
-ONE_OF_MANY = "a module among others"
-"""A habit. Such a file shares its project's evidence, so no name is made wordier for its sake."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,6 @@ class GuidedMarker:
         costs |= {"names": 0.0, "new-variable": _NEW_VARIABLE_COST}
         enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
         self._enabled = enabled - set(config.disable)
-        self._may_insist = ONE_OF_MANY not in style.habits
         self._forms = FormMarker(language, signal, style, self._enabled)
         self._names = NameMarker(language, signal, style, ranker, config.strength)
         self._insistent = NameMarker(language, signal, style, ranker, config.strength, insist=True)
@@ -57,11 +54,10 @@ class GuidedMarker:
     def strengthened(self, proposal: Proposal, *, insist: bool) -> Proposal:
         """The proposal with more evidence, for a file that has too little of its own.
 
-        The unit gets one more variable. To `insist` also accepts names that are a little wordier.
+        The unit gets one more variable. To `insist` also trades a name for any that scores higher.
         """
         if "names" not in self._enabled:
             return proposal
-        insist = insist and self._may_insist
         names = self._insistent if insist else self._names
         text, renames = names.mark(proposal.text) if insist else (proposal.text, [])
         if "new-variable" in self._enabled:

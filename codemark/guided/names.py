@@ -11,6 +11,7 @@ from codemark.carriers.table import Channel
 from codemark.guided.alignment import realigned
 from codemark.languages.layout import columns, line_end, line_start, long_lines
 from codemark.languages.protocol import Markable
+from codemark.languages.rarity import NEEDS_EVIDENCE
 from codemark.models.ranker import Question, Ranker
 from codemark.naming.candidates import candidates
 from codemark.naming.variables import Variable
@@ -18,6 +19,8 @@ from codemark.naming.words import meaning, split
 from codemark.signal.evidence import Tally
 from codemark.signal.space import Signal, scores
 
+ONE_OF_MANY = "a module among others"
+"""A habit. Such a file shares its project's evidence, so no name is made wordier for its sake."""
 _ALREADY_MARKED = 0.6
 """A name with this much φ stays. That keeps diffs small, and much of an earlier key's mark."""
 _ORIGINALS_LEAD = 0.7
@@ -52,7 +55,7 @@ class NameMarker:
         self._style = style
         self._ranker = ranker
         self._strength = strength * (_INSISTENCE if insist else 1)
-        self._insist = insist
+        self._wordy = insist and ONE_OF_MANY not in style.habits
         self._enough = 0.97 if insist else _ALREADY_MARKED
 
     def _phi(self, variable: Variable, names: list[str]) -> list[float]:
@@ -75,8 +78,11 @@ class NameMarker:
     def _logits(self, text: bytes, variable: Variable) -> dict[str, float]:
         """The candidates that could beat the present name, and by how much before the model."""
         (present,) = self._phi(variable, [variable.name])
-        if present >= self._enough or not (costs := candidates(variable, wordy=self._insist)):
+        if present >= self._enough or not (costs := candidates(variable, wordy=self._wordy)):
             return {}
+        if NEEDS_EVIDENCE not in self._style.habits and variable.binding.carrier(variable.name):
+            # Spelling a name out is always welcome, and a second key will not take it back.
+            costs = {name: cost for name, cost in costs.items() if len(name) > len(variable.name)}
         logits = {
             name: self._strength * (phi - present) - cost - _ORIGINALS_LEAD
             for (name, cost), phi in zip(costs.items(), self._phi(variable, [*costs]), strict=True)
@@ -144,7 +150,7 @@ class NameMarker:
             variables = self._language.variables(named, self._style)
             for variable in (v for v in variables if v.name == _PLACEHOLDER):
                 variable.binding = variable.binding._replace(name="x")  # As vague as can be.
-                costs = candidates(variable, wordy=self._insist)
+                costs = candidates(variable, wordy=self._wordy)
                 values = zip(costs, self._phi(variable, [*costs]), strict=True)
                 logits = {
                     name: self._strength * phi - costs[name]

@@ -11,6 +11,7 @@ from codemark.carriers.table import Channel
 from codemark.config import Config
 from codemark.gate.gate import Gate
 from codemark.guided.marker import GuidedMarker, Proposal
+from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.rarity import NEEDS_EVIDENCE
 from codemark.marking.jobs import Change, FileJob, UnitJob
 from codemark.models.ranker import Ranker
@@ -22,7 +23,10 @@ _ENOUGH = -7.5
 """Below this log10 p a file stands by itself, and gets no variables that it did not have."""
 # A file of a few short functions stands or falls by one or two names.
 _SNIPPET_UNITS = 3
-_SNIPPET_EVIDENCE = -3.0
+
+
+def _is_snippet(file: FileJob) -> bool:
+    return len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
 
 
 def _strengthen(
@@ -39,13 +43,12 @@ def _strengthen(
     evidence = log10_p()
     # Long functions go first: one more change is least felt there.
     jobs = sorted(chosen, key=lambda job: -len(language.scanner.scan(job.original).text))
-    is_snippet = len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
-    for step, job in product(range(3), jobs):
+    is_snippet = _is_snippet(file)
+    for step, job in product(range(4), jobs):
         if evidence <= _ENOUGH:
             return
         if step:
-            insist = is_snippet and evidence > _SNIPPET_EVIDENCE
-            stronger = eager.strengthened(chosen[job], insist=insist)
+            stronger = eager.strengthened(chosen[job], insist=step > 1 or is_snippet)
         else:
             stronger = next(eager.proposals(job.accepted))
         if stronger.text != chosen[job].text:
@@ -81,7 +84,8 @@ def guide(
             progress.advance()
         plain = dict(first)
         if first:
-            style = replace(file.style, habits=file.style.habits | {NEEDS_EVIDENCE})
+            habits = {NEEDS_EVIDENCE} if _is_snippet(file) else {NEEDS_EVIDENCE, ONE_OF_MANY}
+            style = replace(file.style, habits=file.style.habits | habits)
             _strengthen(
                 file, GuidedMarker(file.language, signal, style, ranker, config), signal, first
             )

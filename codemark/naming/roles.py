@@ -155,6 +155,9 @@ def _from_origins(variable: Variable, words: Words) -> Iterator[Proposal]:
             found += role_names("error")
         if origin.kind == "call" and origin.words == ("open",) and "".join(words) in _FILE_NAMES:
             found += role_names("file")
+        if origin.kind == "item" and _qualifier(member := one_of(origin.owner)):
+            if vague and member[-1].startswith(words[0]):  # `w` in `weights` says more than `item`.
+                found = [entry for entry in found if entry[0] not in lexicon.ROLES["item"]]
         costs = dict(sorted(found, key=lambda proposal: -proposal[1]))
         agreed = costs if agreed is None else {w: c for w, c in agreed.items() if w in costs}
     yield from (agreed or {}).items()

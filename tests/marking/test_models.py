@@ -67,12 +67,14 @@ def test_a_real_model_marks_the_example(example, key, distilgpt2):
 
 
 def test_a_function_longer_than_the_context_is_marked_to_its_end(project, key, distilgpt2):
+    letters = (first + second for first in "abcdefghijk" for second in "lmnopqrstuv")
     steps = (
-        f"    idx{n} = table.find_marker_{n}(rows)\n    rows = rows[idx{n}:]\n" for n in range(120)
+        f"    {n}_{n}x_idx = table.find_{n}(rows)\n    rows = rows[{n}_{n}x_idx:]\n"
+        for n in letters
     )
     root = project({"long.py": "def f(table, rows):\n" + "".join(steps) + "    return rows\n"})
     codemark.mark("long.py", key=key, model=distilgpt2, run_tests=False)
-    assert " index" in "".join((root / "long.py").read_text().splitlines()[-40:])
+    assert "_index" in "".join((root / "long.py").read_text().splitlines()[-40:])
 
 
 def test_the_default_architecture_marks_and_rewrites(example, key, tiny_qwen):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
-from codemark.guided.marker import ONE_OF_MANY
+from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.javascript import habits, single_exit
 from codemark.languages.javascript.functions import Branch, JsFunction
 from codemark.languages.javascript.hazards import refuse_hazards

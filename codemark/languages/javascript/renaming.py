@@ -7,7 +7,7 @@ import re
 from tree_sitter import Node
 
 from codemark.carriers.sites import Binding, Style
-from codemark.guided.marker import ONE_OF_MANY
+from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.javascript import habits, jsdoc
 from codemark.languages.javascript.bindings import binding_of
 from codemark.languages.javascript.functions import JsFunction

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from codemark.carriers.sites import Style, Unit
-from codemark.guided.marker import ONE_OF_MANY
+from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.javascript import habits
 from codemark.languages.javascript.exposure import Exposure
 from codemark.languages.javascript.lexer import GLOBALS, KEYWORDS

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from codemark.carriers.sites import Style, Unit
+from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.layout import columns
 from codemark.languages.python.conditions import CUSTOM_INEQUALITY, REBOUND_BUILTINS
 from codemark.languages.python.forms.walrus import OLD_PYTHON
@@ -74,6 +75,8 @@ class PythonSurvey:
         habits = set(self._habits)
         if _REBINDING.search(source):
             habits.add(REBOUND_BUILTINS)
+        if path.with_name("__init__.py") in self._sources:
+            habits.add(ONE_OF_MANY)
         camel = len(re.findall(rb"(?m)^[ \t]+[a-z]+[A-Z]\w* = ", source))
         if camel > len(re.findall(rb"(?m)^[ \t]+[a-z]+_\w+ = ", source)):
             habits.add(CAMEL_CASE)
