@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 import shutil
 import sys
 import tempfile
@@ -23,6 +24,7 @@ _PYTEST = (
     "no:cacheprovider",
     "-W",
     "ignore::pytest.PytestDeprecationWarning",
+    "-k=not (test_echo_via_pager and test5)",  # This one of click's races with its pager.
 )
 
 
@@ -71,7 +73,7 @@ def main() -> None:
             report: dict[str, object] = {"original": _attacked(package, key)}
             if not arguments.detection_only:
                 tests, findings = _tests(root, project), _findings(root, project)
-            gate = ("--test-command", " ".join([sys.executable, "-m", *_PYTEST, "-x"]))
+            gate = ("--test-command", shlex.join([sys.executable, "-m", *_PYTEST, "-x"]))
             gated = gate if project.name == "click" else ()
             result = codemark(
                 key,

@@ -12,7 +12,7 @@ from codemark.naming.words import many, meaning, one_of, singular
 
 _RESULT_NAMES = frozenset("ans answer out output r res result ret retval rv".split())
 _ERROR_NAMES = frozenset("e ex exc err error exception why".split())
-_FILE_NAMES = frozenset("f fh fp fd file fobj".split())
+_FILE_NAMES = frozenset("f fh fp file fobj".split())
 _COUNTER_NAMES = frozenset("count counter cnt ctr".split())
 _NOT_NOUNS = lexicon.ADJECTIVES | {*lexicon.MODIFIERS, "next", "current", "left", "right", "top"}
 _SUM_NAMES = frozenset("sum total sm tot acc accum summ".split())
@@ -155,8 +155,10 @@ def _from_origins(variable: Variable, words: Words) -> Iterator[Proposal]:
             found += role_names("error")
         if origin.kind == "call" and origin.words == ("open",) and "".join(words) in _FILE_NAMES:
             found += role_names("file")
-        if origin.kind == "item" and _qualifier(member := one_of(origin.owner)):
-            if vague and member[-1].startswith(words[0]):  # `w` in `weights` says more than `item`.
+        if origin.kind == "item" and (member := one_of(origin.owner)):
+            if (
+                vague and member[-1].startswith(words[0]) and member not in lexicon.ROLES["item"]
+            ):  # `w` in `weights` says more than `item`.
                 found = [entry for entry in found if entry[0] not in lexicon.ROLES["item"]]
         costs = dict(sorted(found, key=lambda proposal: -proposal[1]))
         agreed = costs if agreed is None else {w: c for w, c in agreed.items() if w in costs}
@@ -182,7 +184,9 @@ def _from_uses(variable: Variable, words: Words) -> Iterator[Proposal]:
     name, uses = "".join(words), variable.uses
     vague = name in lexicon.VAGUE or len(name) == 1
     kinds = {str(origin.kind) for origin in variable.origins}
-    if "returned" in uses and (name in _RESULT_NAMES or vague) and name != "results":
+    # A value that is unpacked, or called a value, may be returned without being an output.
+    is_result = name in _RESULT_NAMES or (vague and not variable.partners and name[:3] != "val")
+    if "returned" in uses and is_result and name != "results":
         if not kinds & {"item", "index", "key", "value", "error"}:
             yield from result_names(variable.function, kinds)
     elif name in ("res", "ret", "rv", "r") and kinds <= {"call", "list", "dict", "text", "number"}:

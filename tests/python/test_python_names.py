@@ -32,6 +32,9 @@ def variables(body, signature="def f(a, lines):", **style):
         ("msg = g()\ng(msg, message)", "msg", set(), {"message"}),
         ("xs = sorted(a)\nxs.append(1)", "xs", set(), {"sorted_xs"}),
         ("min_len = g()\nmax_len = g()", "min_len", set(), {"min_length", "smallest_len"}),
+        ("f = os.open(a)\ng(f)", "f", set(), {"fp", "file", "stream"}),
+        ("for it in iterables: g(it)", "it", {"iterable"}, {"entry", "item"}),
+        ("f, done = g()\nreturn f", "f", set(), {"result", "output"}),
         ("exc_name = g()", "exc_name", set(), {"error_name", "exc_label"}),
     ],
 )

@@ -87,6 +87,8 @@ def _call(node: Node) -> Origin:
         return value_origin(given[1])
     if name in _CONSTRUCTORS and (not receiver(node) or _CONSTRUCTORS[name] != "list"):
         return Origin(_CONSTRUCTORS[name] if name != "set" or not receiver(node) else "other")
+    if spelling(child(node, "function")) == "os.open":
+        return Origin("other")  # A descriptor, not a file.
     if name == "getattr" and len(given) > 1 and given[1].type == "string":
         return Origin("attribute", split(spelling(given[1])), noun(given[0]))
     if name == "get" and given and given[0].type == "string":
