@@ -74,11 +74,15 @@ class Tally:
 
 
 def combine(tests: Iterable[Test]) -> float:
-    """The log10 p-value of having run all the tests, the main one first."""
+    """The log10 p-value of having run all the tests, the main one first.
+
+    The share of a test that a text has no carriers for is not handed on. Text that offers only
+    tokens is often boilerplate, and one key's luck with it would show in every copy.
+    """
     tests = list(tests)
     if not tests:
         return 0.0
-    whole = sum(share for _, share in tests)
+    whole = max(1.0, sum(share for _, share in tests))
     best = min(log_p - math.log10(share / whole) for log_p, share in tests)
     if best <= math.log10(_SIDE_TESTS_BELOW):
         return best
