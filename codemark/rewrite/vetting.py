@@ -173,9 +173,8 @@ def _idle_statements(root: Node, dialect: Dialect) -> int:
         mentions = (n for n in nodes if n.text == target.text and n.start_byte >= since)
         reads = (n for n in mentions if not loops or not any(a in own for a in ancestors(n)))
         count += not any(n.type == "identifier" for n in reads)
-        count += (
-            "augmented" not in store.type and value is not None and bare(value).type == "identifier"
-        )
+        is_plain = any(part.type == "=" for part in store.children)
+        count += is_plain and value is not None and bare(value).type == "identifier"
     for statement in (node for node in nodes if node.type == "expression_statement"):
         value = bare(statement.named_children[0])
         callee = value.child_by_field_name("function")

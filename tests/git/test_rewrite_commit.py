@@ -10,16 +10,12 @@ def count_long(words, limit):
             count += 2
     return count - 1
 """
-# The last assert refuses every rewrite, whatever the model samples, and allows any rename.
-TESTS = f"""\
+TESTS = """\
 from words import count_long
 
 def test_counts():
     assert count_long(["a", "four", "abc.", "eleven"], 2) == 3
     assert count_long([], 0) == -1
-    original = {{}}
-    exec({SOURCE!r}, original)
-    assert count_long.__code__.co_code == original["count_long"].__code__.co_code
 """
 
 
