@@ -24,7 +24,7 @@ _PYTEST = (
     "no:cacheprovider",
     "-W",
     "ignore::pytest.PytestDeprecationWarning",
-    "-k=not (test_echo_via_pager and test5)",  # This one of click's races with its pager.
+    "-k=not (test_echo_via_pager and (test5 or test6))",  # These race with click's pager.
 )
 
 
