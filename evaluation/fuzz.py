@@ -81,7 +81,7 @@ def archive_seeds() -> list[bytes]:
         return stream.getvalue()
 
     def as_tar(data: bytes, compression: str) -> bytes:
-        with tarfile.open(fileobj=(stream := io.BytesIO()), mode=f"w:{compression}") as archive:
+        with tarfile.open(fileobj=(stream := io.BytesIO()), mode=f"w:{compression}") as archive:  # type: ignore[call-overload]
             entry = tarfile.TarInfo("é" * 99)
             entry.size = len(data)
             archive.addfile(entry, io.BytesIO(data))
