@@ -90,6 +90,8 @@ NEAR_MISSES = [
     ("paired-assignment", "x = 0\ny = x"),
     ("operand-order", "one(a is None or a.y is None)"),
     ("member-order", "one(a in (one(), two()))"),
+    ("walrus", "if a:\n    x = one()\n    if x:\n        two(x)"),
+    ("or-default", "if b:\n    a = a or {}"),
     ("keyword-order", "dict(x=1, y=2)"),
 ]
 

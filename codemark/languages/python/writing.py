@@ -158,3 +158,11 @@ def declare_the_same(function: PyFunction, first: list[Node], second: list[Node]
     return function.typed and bool(
         first_bindings(function, first, start) & first_bindings(function, second, start)
     )
+
+
+def refuse_lone_nested_if(statement: Node, replaced: int) -> None:
+    """For a flip that turns so many statements into one `if`: linters flag an `if` alone in one."""
+    block = statement.parent
+    in_an_if = block and block.parent and block.parent.type in ("if_statement", "elif_clause")
+    if block and in_an_if and len(parts(block)) == replaced:
+        raise Unsafe

@@ -7,7 +7,7 @@ from codemark.languages.python.choices import Choice
 from codemark.languages.python.conditions import comparison
 from codemark.languages.python.initialisers import refuse_shared
 from codemark.languages.python.syntax import Branch, Spot, assignment
-from codemark.languages.python.writing import Writer
+from codemark.languages.python.writing import Writer, refuse_lone_nested_if
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare
 
@@ -40,6 +40,7 @@ def find(spot: Spot) -> Form | None:
         writer, name = Writer(function, node), text(target)
         if branch:
             return writer.replace(node, node, writer.line(name + b" = " + choice.inline(writer)))
+        refuse_lone_nested_if(node, 1)
         lines = writer.line(b"if " + name + b" is None:")
         lines += writer.line(name + b" = " + writer.expression(choice.then), inner=True)
         return writer.replace(node, node, lines)

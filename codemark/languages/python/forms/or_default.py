@@ -5,7 +5,7 @@ from __future__ import annotations
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.initialisers import refuse_shared
 from codemark.languages.python.syntax import Branch, Spot, assignment
-from codemark.languages.python.writing import Writer
+from codemark.languages.python.writing import Writer, refuse_lone_nested_if
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child, parts
 
@@ -43,6 +43,7 @@ def find(spot: Spot) -> Form | None:
         default = writer.expression(value)
         if branch:
             return writer.replace(node, node, writer.line(b"%s = %s or %s" % (name, name, default)))
+        refuse_lone_nested_if(node, 1)
         lines = writer.line(b"if not " + name + b":")
         return writer.replace(node, node, lines + writer.line(name + b" = " + default, inner=True))
 

@@ -8,7 +8,7 @@ from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import line_start, rest_of_line, starts_line
 from codemark.languages.python.conditions import comparison
 from codemark.languages.python.syntax import Branch, Spot, assignment, margin
-from codemark.languages.python.writing import Writer
+from codemark.languages.python.writing import Writer, refuse_lone_nested_if
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child
 
@@ -63,6 +63,8 @@ def find(spot: Spot) -> Form | None:
             raise Unsafe
         if rest_of_line(source, writer.header_end(node)):
             raise Unsafe
+        if branch.alone:
+            refuse_lone_nested_if(node, 2)
         bound = document.text(name) + b" := " + writer.expression(value)
         removal = Edit(line_start(source, before.start_byte), start, b"")
         return [removal, _put(bound if outer == branch.condition else b"(" + bound + b")")]
