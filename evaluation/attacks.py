@@ -1,12 +1,22 @@
-"""What a thief might do to Python code, without using any of codemark's own analysis."""
+"""What a thief might do to code (the paper's A1). No attack sees a key or codemark's analysis."""
 
 from __future__ import annotations
 
-import ast
 import io
 import tokenize
+from collections.abc import Callable
+from functools import partial
+from random import Random
 
-_FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+from evaluation import statements
+from evaluation.common import tool
+from evaluation.javascript_tools import node, program
+from evaluation.renaming import renamed
+from evaluation.sizes import lines_inside_functions
+from evaluation.texts import Texts, on_disk, read_back
+
+__all__ = ["JAVASCRIPT", "PYTHON", "lines_inside_functions"]
+Attack = Callable[[Texts, Random], Texts]
 
 
 def without_comments(source: str) -> str:
@@ -19,34 +29,71 @@ def without_comments(source: str) -> str:
 
 
 def with_locals_renamed(source: str) -> str:
-    """Every assigned variable becomes v0, v1 and so on, and the file is laid out afresh."""
-    tree = ast.parse(source)
-    for function in (node for node in ast.walk(tree) if isinstance(node, _FUNCTIONS)):
-        nodes = list(ast.walk(function))
-        kept = {node.arg for node in nodes if isinstance(node, ast.arg)}
-        kept |= {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
-        bound = [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
-        bound += [n.name for n in nodes if isinstance(n, ast.ExceptHandler) and n.name]
-        new = {name: f"v{i}" for i, name in enumerate(dict.fromkeys(bound)) if name not in kept}
-        for node in nodes:
-            if isinstance(node, ast.Name):
-                node.id = new.get(node.id, node.id)
-            elif isinstance(node, ast.ExceptHandler) and node.name:
-                node.name = new.get(node.name, node.name)
-            elif isinstance(node, ast.Nonlocal):
-                node.names = [new.get(name, name) for name in node.names]
-    return ast.unparse(tree)
+    """Every local variable becomes v0, v1 and so on, and the file is laid out afresh."""
+    return renamed(source, Random(), numbered=True)
 
 
-def lines_inside_functions(source: str) -> tuple[int, int]:
-    """All of them, and those that hold code rather than a docstring, a comment or nothing."""
-    inside: set[int] = set()
-    prose: set[int] = set()
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, _FUNCTIONS):
-            inside.update(range(node.lineno, (node.end_lineno or 0) + 1))
-            if ast.get_docstring(node):
-                prose.update(range(node.body[0].lineno, (node.body[0].end_lineno or 0) + 1))
-    lines = source.split("\n")
-    code = [row for row in inside - prose if lines[row - 1].strip()[:1] not in ("", "#")]
-    return len(inside), len(code)
+def _minified(source: str, _: Random) -> str:
+    import python_minifier
+
+    return str(python_minifier.minify(source, remove_literal_statements=True))
+
+
+def _each(change: Callable[[str, Random], str]) -> Attack:
+    return lambda texts, chance: {name: change(text, chance) for name, text in texts.items()}
+
+
+def _python_tool(command: str) -> Attack:
+    def attack(texts: Texts, _: Random) -> Texts:
+        with on_disk(texts) as root:
+            if (done := tool(*command.split(), *texts, cwd=root)).returncode:
+                raise RuntimeError(f"{command} failed: {done.stderr}")
+            return read_back(root, texts)
+
+    return attack
+
+
+def _prettier(texts: Texts, _: Random) -> Texts:
+    with on_disk(texts) as root:
+        node(program("prettier"), "--write", "--no-config", *texts, cwd=root)
+        return read_back(root, texts)
+
+
+def _terser(*flags: str) -> Attack:
+    def attack(texts: Texts, _: Random) -> Texts:
+        with on_disk(texts) as root:
+            return {name: node(program("terser"), name, *flags, cwd=root).stdout for name in texts}
+
+    return attack
+
+
+_FIX = "ruff check --isolated --no-cache --fix-only --quiet"
+_EDITS = {
+    "insert": statements.inserted,
+    "delete": statements.deleted,
+    "replace": statements.replaced,
+}
+PYTHON: dict[str, Attack] = {
+    **{
+        f"{name}-{percent}": _each(partial(edit, share=percent / 100))
+        for name, edit in _EDITS.items()
+        for percent in (5, 10, 20)
+    },
+    "black": _python_tool("black --quiet --fast --workers 1 --line-length 60"),
+    "ruff-format": _python_tool("ruff format --isolated --no-cache --line-length 120"),
+    "ruff-fix": _python_tool(_FIX),
+    "ruff-fix-all": _python_tool(f"{_FIX} --select ALL --unsafe-fixes"),
+    "no-comments": _each(lambda source, _: without_comments(source)),
+    "rename-half": _each(partial(renamed, share=0.5)),
+    "rename-all": _each(renamed),
+    "rename-all-numbered": _each(partial(renamed, numbered=True)),
+    "dead-code": _each(statements.with_dead_code),
+    "reorder": _each(statements.reordered),
+    "minify": _each(_minified),
+}
+JAVASCRIPT: dict[str, Attack] = {
+    "prettier": _prettier,
+    "terser": _terser(),
+    "terser-mangle": _terser("--mangle"),
+    "terser-compress": _terser("--compress", "--mangle"),
+}

@@ -1,4 +1,4 @@
-"""What the benchmarks of guided and rewrite marking share."""
+"""What the benchmarks share: their options, and running commands."""
 
 from __future__ import annotations
 
@@ -12,12 +12,33 @@ from typing import Any
 
 from codemark import Key
 
+RESULTS = Path("evaluation-results")
+
 
 def parser(description: str | None, *, data: bool = False) -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(description=description)
     if data:
         made.add_argument("data", type=Path, help="a folder with mxeval's .jsonl files")
     made.add_argument("--model", required=True, help="builtin, or a model as for `codemark mark`")
+    return made
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def experiment(
+    description: str | None, *, keys: int | None = None, data: bool = False
+) -> argparse.ArgumentParser:
+    """The options of a benchmark that saves its tables. `keys` is how many it uses by default."""
+    made = argparse.ArgumentParser(description=description)
+    if data:
+        made.add_argument("data", type=Path, help="a folder with mxeval's .jsonl files")
+    if keys:
+        made.add_argument("--keys", type=positive, default=keys, help="how many fresh random keys")
+    made.add_argument("--output", type=Path, default=RESULTS, metavar="DIR")
     return made
 
 

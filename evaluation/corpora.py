@@ -39,6 +39,13 @@ PROJECTS = (
     Project("jinja2", "3.1.6", "src"),
     Project("click", "8.2.1", "src"),
 )
+"""Those whose own tests are run as well."""
+PYTHON_PROJECTS = (
+    *PROJECTS,
+    Project("werkzeug", "3.1.3", "src"),
+    Project("requests", "2.32.4", "src"),
+    Project("rich", "13.9.4", "rich"),
+)
 
 
 def standard_library(*, top_level: bool = False) -> list[Path]:

@@ -6,6 +6,7 @@ import functools
 import shutil
 import subprocess
 import tarfile
+from dataclasses import dataclass
 from pathlib import Path
 
 from evaluation.corpora import CACHE
@@ -52,3 +53,23 @@ def unpacked(name: str, version: str, folder: Path) -> Path:
     with tarfile.open(archive) as contents:
         contents.extractall(folder, filter="data")
     return folder / "package"
+
+
+@dataclass(frozen=True)
+class Package:
+    name: str
+    version: str
+    package: str = "lib"
+    """The folder to mark, below the package's root."""
+
+    def copy_to(self, folder: Path) -> Path:
+        return unpacked(self.name, self.version, folder)
+
+
+PACKAGES = (
+    Package("qs", "6.14.0"),
+    Package("express", "4.21.2"),
+    Package("ws", "8.18.3"),
+    Package("js-yaml", "4.1.0"),
+    Package("commander", "14.0.0"),
+)

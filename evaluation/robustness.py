@@ -1,0 +1,122 @@
+"""Mark the long files of real projects, attack them (A1 and A3), and verify each file alone."""
+
+from __future__ import annotations
+
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from codemark import Key
+from evaluation import attacks
+from evaluation.common import experiment, positive
+from evaluation.corpora import PYTHON_PROJECTS
+from evaluation.javascript_tools import PACKAGES
+from evaluation.measures import Floats, auroc, detection
+from evaluation.report import Report, Row
+from evaluation.sizes import function_lines
+from evaluation.texts import Corpus, Suspects, Texts
+
+_MARKING_AGAIN = ("another-key", "another-tag")
+_GOALS = (
+    ("rename-all", -3, 0.80),
+    ("rename-all-numbered", -3, 0.80),
+    ("delete-20", -6, 0.95),
+    ("insert-20", -6, 0.95),
+    ("another-key", None, 0.85),
+)
+"""An attack, the level to be found at (None for the AUROC), and what the project aims for."""
+_UNMARKED = "unmarked"
+
+
+def _attacked(name: str, marked: Corpus, key: Key) -> Texts:
+    if name == "none":
+        return marked.texts
+    if name == "another-key":
+        return marked.marked(Key.generate())
+    if name == "another-tag":
+        return marked.marked(key, tag="another")
+    return (attacks.PYTHON | attacks.JAVASCRIPT)[name](marked.texts, Random())
+
+
+def measure(
+    corpus: Corpus, names: Sequence[str], keys: int, strength: float | None
+) -> dict[str, Floats]:
+    """By attack, log10 p of shape (files, keys)."""
+    originals, found = Suspects(corpus.texts), defaultdict(list)
+    for number in range(keys):
+        print(f"key {number + 1} of {keys}", file=sys.stderr, flush=True)
+        key = Key.generate()
+        marked = corpus.holding(corpus.marked(key, strength=strength))
+        found[_UNMARKED].append(originals.log10_p(key))
+        for name in names:
+            found[name].append(Suspects(_attacked(name, marked, key)).log10_p(key))
+    return {name: np.array(values).T for name, values in found.items()}
+
+
+def _goals(found: dict[str, Floats], dense: list[int]) -> list[Row]:
+    def reached(name: str, level: int | None, files: list[int] | slice) -> float:
+        values = found[name][files]
+        return float(np.mean(values <= level)) if level else auroc(values, found[_UNMARKED][files])
+
+    return [
+        {
+            "Attack": name,
+            "Measure": f"Found at 1e{level}" if level else "AUROC",
+            "Goal": goal,
+            "All files": f"{reached(name, level, slice(None)):.3f}",
+            f"The {len(dense)} that are as long without docstrings, comments and blank lines": (
+                f"{reached(name, level, dense):.3f}" if dense else ""
+            ),
+        }
+        for name, level, goal in _GOALS
+        if name in found
+    ]
+
+
+def main() -> None:
+    options = experiment(__doc__, keys=1)
+    every = [*attacks.PYTHON, *attacks.JAVASCRIPT, *_MARKING_AGAIN]
+    options.add_argument("--language", choices=("python", "javascript"), default="python")
+    options.add_argument(
+        "--attacks",
+        nargs="+",
+        choices=["goals", *every],
+        metavar="NAME",
+        help=f"by default all; goals (those that have one), or any of {', '.join(every)}",
+    )
+    options.add_argument("--lines", type=positive, default=300, help="inside functions, at least")
+    options.add_argument("--projects", type=positive, help="use only the first few")
+    options.add_argument("--strength", type=float, help="the owner's κ")
+    given = options.parse_args()
+    is_python = given.language == "python"
+    known = [*(attacks.PYTHON if is_python else attacks.JAVASCRIPT), *_MARKING_AGAIN]
+    if foreign := set(given.attacks or ()) - {"goals", *known}:
+        options.error(f"{min(foreign)} is not an attack on {given.language}; see --language")
+    wanted = set(given.attacks or known)
+    wanted |= {name for name, _, _ in _GOALS if "goals" in wanted}
+    names = ["none", *(name for name in known if name in wanted)]
+
+    whole = Corpus.of((PYTHON_PROJECTS if is_python else PACKAGES)[: given.projects])
+    sizes = {name: function_lines(name, text) for name, text in whole.texts.items()}
+    texts = {name: text for name, text in whole.texts.items() if sizes[name][0] >= given.lines}
+    if not texts:
+        options.error(f"no file has {given.lines} lines inside functions")
+    found = measure(whole.holding(texts), names, given.keys, given.strength)
+
+    report = Report(given.output, f"robustness-{given.language}")
+    report.keep("lines inside functions, all and of code", {name: sizes[name] for name in texts})
+    report.keep("log10 p", found)
+    report.table(
+        f"{len(texts)} files with {given.lines} or more lines inside functions, {given.keys} keys",
+        [{"Attack": name, **detection(found[name], found[_UNMARKED])} for name in names],
+    )
+    dense = [index for index, name in enumerate(texts) if sizes[name][1] >= given.lines]
+    if goals := _goals(found, dense):
+        report.table("Goals", goals)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""Source files held in memory: marked by the product, and weighed by its verifier."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+import numpy as np
+import tomlkit
+
+import codemark
+from codemark import Key
+from codemark.signal.space import UNTAGGED, Permutation
+from codemark.verifying.reading import read
+from codemark.verifying.scan import Finding, Scan
+from evaluation.corpora import Project
+from evaluation.javascript_tools import Package
+from evaluation.measures import Floats
+
+Texts = dict[str, str]
+"""Source by relative path."""
+
+
+def _write(root: Path, texts: Mapping[str, str]) -> None:
+    for name, text in texts.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(text.encode())
+
+
+def read_back(root: Path, names: Iterable[str]) -> Texts:
+    return {name: (root / name).read_bytes().decode() for name in names}
+
+
+@contextlib.contextmanager
+def on_disk(texts: Mapping[str, str]) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as name:
+        _write(Path(name), texts)
+        yield Path(name).resolve()
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """Files to mark, and the projects around them. Each path starts with its project's name."""
+
+    texts: Texts
+    projects: Sequence[Project | Package] = ()
+
+    @classmethod
+    def of(cls, projects: Sequence[Project | Package]) -> Corpus:
+        texts = {}
+        for project in projects:
+            with tempfile.TemporaryDirectory() as name:
+                root = project.copy_to(Path(name))
+                pattern = "*.py" if isinstance(project, Project) else "*.js"
+                for path in sorted((root / project.package).rglob(pattern)):
+                    inside = path.relative_to(root).as_posix()
+                    texts[f"{project.name}/{inside}"] = path.read_bytes().decode()
+        return cls(texts, projects)
+
+    def holding(self, texts: Texts) -> Corpus:
+        return Corpus(texts, self.projects)
+
+    def marked(self, key: Key, *, tag: str | None = None, **settings: object) -> Texts:
+        """As `codemark mark --no-tests` leaves the files, given no record of an earlier run."""
+        logging.getLogger("codemark").setLevel(logging.ERROR)
+        settings = {"model": "builtin", **{k: v for k, v in settings.items() if v is not None}}
+        with on_disk({}) as top:
+            roots = [p.copy_to(top).rename(top / p.name) for p in self.projects] or [top]
+            _write(top, self.texts)
+            for root in roots:
+                (root / "codemark.toml").write_text(tomlkit.dumps(settings))
+                if paths := [top / name for name in self.texts if root in (top / name).parents]:
+                    codemark.mark(
+                        paths, key=key, model=str(settings["model"]), tag=tag, run_tests=False
+                    )
+            return read_back(top, self.texts)
+
+
+class Suspects:
+    """Texts that are read once, and can then be weighed under any number of keys."""
+
+    def __init__(self, texts: Mapping[str, str]) -> None:
+        self.carriers = [
+            read(text.encode(), PurePath(name).suffix, True)[1] for name, text in texts.items()
+        ]
+        self._scan = Scan(self.carriers)
+
+    def finding(self, key: Key, frequency: int = UNTAGGED) -> Finding:
+        return self._scan.weigh(self._scan.positions(Permutation(key)), frequency)
+
+    def log10_p(self, key: Key) -> Floats:
+        """What `codemark verify` reports for each file."""
+        return np.array([file.log10_p for file in self.finding(key).files])
