@@ -56,23 +56,24 @@ def measure(
     return {name: np.array(values).T for name, values in found.items()}
 
 
-def _goals(found: dict[str, Floats], dense: list[int]) -> list[Row]:
-    def reached(name: str, level: int | None, files: list[int] | slice) -> float:
-        values = found[name][files]
-        return float(np.mean(values <= level)) if level else auroc(values, found[_UNMARKED][files])
+def _goals(found: dict[str, Floats], groups: dict[str, list[bool]]) -> list[Row]:
+    def reached(name: str, level: int | None, files: list[bool]) -> str:
+        values, unmarked = found[name][files], found[_UNMARKED][files]
+        return f"{np.mean(values <= level) if level else auroc(values, unmarked):.3f}"
 
-    return [
-        {
-            "Attack": name,
-            "Measure": f"Found at 1e{level}" if level else "AUROC",
-            "Goal": goal,
-            "All files": f"{reached(name, level, slice(None)):.3f}",
-            f"The {len(dense)} that are as long without docstrings, comments and blank lines": (
-                f"{reached(name, level, dense):.3f}" if dense else ""
-            ),
-        }
+    goals = {
+        f"{name}, {f'at 1e{level}' if level else 'AUROC'} (goal {goal})": (name, level)
         for name, level, goal in _GOALS
         if name in found
+    }
+    return [
+        {
+            "Files": f"{label} ({sum(files)})",
+            "none, at 1e-6": reached("none", -6, files),
+            **{column: reached(*goal, files) for column, goal in goals.items()},
+        }
+        for label, files in groups.items()
+        if any(files)
     ]
 
 
@@ -113,9 +114,12 @@ def main() -> None:
         f"{len(texts)} files with {given.lines} or more lines inside functions, {given.keys} keys",
         [{"Attack": name, **detection(found[name], found[_UNMARKED])} for name in names],
     )
-    dense = [index for index, name in enumerate(texts) if sizes[name][1] >= given.lines]
-    if goals := _goals(found, dense):
-        report.table("Goals", goals)
+    groups = {
+        "all": [True] * len(texts),
+        f"{given.lines} lines of code": [sizes[name][1] >= given.lines for name in texts],
+        **{p.name: [name.startswith(f"{p.name}/") for name in texts] for p in whole.projects},
+    }
+    report.table("Goals", _goals(found, groups))
 
 
 if __name__ == "__main__":
