@@ -27,6 +27,7 @@ _COMMANDS = {
     "mark": "watermark source code",
     "status": "show which files are marked, and what has changed since",
     "verify": "look for the mark in code found elsewhere",
+    "audit-model": "ask whether a model was trained on your marked code",
 }
 
 
