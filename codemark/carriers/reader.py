@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from codemark.carriers import ngrams
-from codemark.carriers.table import Carriers, Channel, Row
+from codemark.carriers.table import ODDITY_PER_NAT, Carriers, Channel, Row
 from codemark.languages.protocol import Language
 
 _STRETCH = 25
 """Lines that are pooled as one unit where a language has no functions to go by."""
+
+
+def _oddity(share: float) -> int:
+    return round(ODDITY_PER_NAT * math.log(0.5 / share))
 
 
 def read_carriers(source: bytes, language: Language) -> Carriers:
@@ -18,21 +25,20 @@ def read_carriers(source: bytes, language: Language) -> Carriers:
     rows: list[Row] = []
     for unit, reading in enumerate(readings):
         for site in reading.sites:
-            node = site.node
-            rows.append(
-                (site.context, Channel.FORMS, site.variant, node.start_byte, node.end_byte, unit)
-            )
+            span, oddity = site.node.byte_range, _oddity(site.share)
+            rows.append((site.context, Channel.FORMS, site.variant, *span, unit, oddity))
         for binding in reading.bindings:
             if (carrier := binding.carrier(binding.name)) is not None:
                 start = binding.node.start_byte
-                rows.append((carrier[0], binding.channel, carrier[1], start, start, unit))
+                rows.append((carrier[0], binding.channel, carrier[1], start, start, unit, 0))
     placed = Carriers.from_rows(rows)
 
     kept = ngrams.stream(tokens.descriptions)
     digests = ngrams.ngram_digests(tokens.descriptions[kept])
     offsets = tokens.starts[kept[ngrams.LENGTH - 1 :]].astype(np.int32)
     zeros = np.zeros(len(digests), np.uint8)
-    grams = Carriers(digests, zeros + np.uint8(Channel.TOKENS), zeros, offsets, offsets, offsets)
+    channels = zeros + np.uint8(Channel.TOKENS)
+    grams = Carriers(digests, channels, zeros, offsets, offsets, offsets, zeros.view(np.int8))
 
     # Up to here, `line` and `end_line` hold byte offsets.
     both = Carriers.join([placed, grams])
@@ -45,4 +51,4 @@ def read_carriers(source: bytes, language: Language) -> Carriers:
         units = np.searchsorted(edges, both.line, "right").astype(np.int32)
     else:
         units = lines // _STRETCH
-    return Carriers(both.digest, both.channel, both.variant, lines, end_lines, units)
+    return replace(both, line=lines, end_line=end_lines, unit=units)

@@ -62,6 +62,8 @@ class Site(NamedTuple):
     variant: int
     node: Node
     flip: Flip
+    share: float
+    """How many of the rule's sites are in this variant, in code that nobody has marked."""
 
 
 class Binding(NamedTuple):

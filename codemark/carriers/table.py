@@ -33,9 +33,11 @@ _ROW = np.dtype(
         ("line", "<i4"),
         ("end_line", "<i4"),
         ("unit", "<i4"),
+        ("oddity", "i1"),
     ]
 )
-Row = tuple[int, int, int, int, int, int]
+Row = tuple[int, int, int, int, int, int, int]
+ODDITY_PER_NAT = 16
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,11 @@ class Carriers:
     end_line: NDArray[np.int32]
     unit: NDArray[np.int32]
     """Carriers of one function, or of one stretch between functions, share this number."""
+    oddity: NDArray[np.int8]
+    """How much likelier the choice is in code marked with any key than in unmarked code.
+
+    It is no evidence, and only says where to look for some. In units of 1 / ODDITY_PER_NAT.
+    """
 
     @classmethod
     def from_rows(cls, rows: list[Row]) -> Carriers:

@@ -7,6 +7,7 @@ own reader, and the flip stays only if the evidence has grown.
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Container
 from dataclasses import dataclass
 
 from codemark.carriers.sites import Edit, Site, Style, Unsafe, apply_edits
@@ -27,11 +28,20 @@ class _State:
 
 
 class FormMarker:
-    def __init__(self, language: Markable, signal: Signal, style: Style, enabled: set[str]) -> None:
+    def __init__(
+        self,
+        language: Markable,
+        signal: Signal,
+        style: Style,
+        enabled: set[str],
+        kept: Container[str] = (),
+    ) -> None:
+        """Sites of the `kept` rules that are in their rarer variant stay so."""
         self._language = language
         self._signal = signal
         self._style = style
         self._enabled = enabled
+        self._kept = {(rule.name, rule.rarer) for rule in language.rules if rule.name in kept}
 
     def _read(self, text: bytes) -> _State:
         _, readings = self._language.language.read(text)
@@ -42,7 +52,7 @@ class FormMarker:
         for site, variant in zip(sites, favoured, strict=True):
             rule, lead = leads.get(site.context, (site.rule, 0))
             leads[site.context] = rule, lead + (1 if site.variant == variant else -1)
-            if site.variant != variant:
+            if site.variant != variant and (site.rule, site.variant) not in self._kept:
                 unfavourable.append(site)
         votes = dict.fromkeys((rule.name for rule in self._language.rules), 0)
         for rule, lead in leads.values():

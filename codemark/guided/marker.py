@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 from codemark.carriers.sites import Style
@@ -27,14 +27,23 @@ class Proposal:
 
 class GuidedMarker:
     def __init__(
-        self, language: Markable, signal: Signal, style: Style, ranker: Ranker, config: Config
+        self,
+        language: Markable,
+        signal: Signal,
+        style: Style,
+        ranker: Ranker,
+        config: Config,
+        *,
+        kept: Container[str] = (),
+        shorten: bool = False,
     ) -> None:
+        """The rarer variants of the `kept` rules stay, and names get shorter only by `shorten`."""
         costs = {rule.name: rule.cost for rule in language.rules}
         costs |= {"names": 0.0, "new-variable": _NEW_VARIABLE_COST}
         enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
         self._enabled = enabled - set(config.disable)
-        self._forms = FormMarker(language, signal, style, self._enabled)
-        self._names = NameMarker(language, signal, style, ranker, config.strength)
+        self._forms = FormMarker(language, signal, style, self._enabled, kept)
+        self._names = NameMarker(language, signal, style, ranker, config.strength, shorten=shorten)
         self._insistent = NameMarker(language, signal, style, ranker, config.strength, insist=True)
 
     def _named(self, base: Proposal, text: bytes) -> Proposal:

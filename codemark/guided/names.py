@@ -11,7 +11,6 @@ from codemark.carriers.table import Channel
 from codemark.guided.alignment import realigned
 from codemark.languages.layout import columns, line_end, line_start, long_lines
 from codemark.languages.protocol import Markable
-from codemark.languages.rarity import NEEDS_EVIDENCE
 from codemark.models.ranker import Question, Ranker
 from codemark.naming.candidates import candidates
 from codemark.naming.variables import Variable
@@ -48,12 +47,14 @@ class NameMarker:
         ranker: Ranker,
         strength: float,
         *,
+        shorten: bool = False,
         insist: bool = False,
     ) -> None:
         self._language = language
         self._signal = signal
         self._style = style
         self._ranker = ranker
+        self._shorten = shorten or insist
         self._strength = strength * (_INSISTENCE if insist else 1)
         self._wordy = insist and ONE_OF_MANY not in style.habits
         self._enough = 0.97 if insist else _ALREADY_MARKED
@@ -80,7 +81,7 @@ class NameMarker:
         (present,) = self._phi(variable, [variable.name])
         if present >= self._enough or not (costs := candidates(variable, wordy=self._wordy)):
             return {}
-        if NEEDS_EVIDENCE not in self._style.habits and variable.binding.carrier(variable.name):
+        if not self._shorten and variable.binding.carrier(variable.name):
             # Spelling a name out is always welcome, and a second key will not take it back.
             costs = {name: cost for name, cost in costs.items() if len(name) > len(variable.name)}
         logits = {

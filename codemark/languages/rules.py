@@ -33,9 +33,16 @@ class Rule:
     statements: tuple[str, ...] = ()
     tokens: tuple[bytes, ...] = ()
     expressions: tuple[str, ...] = ()
+    usual: float = 0.5
+    """About what share of its sites are in variant 1, in public code that nobody has marked."""
+
+    @property
+    def rarer(self) -> int:
+        return int(self.usual <= 0.5)
 
     def site(self, form: Form, node: Node) -> Site:
-        return Site(self.name, form.context, int(form.variant), node, form.flip)
+        share = self.usual if form.variant else 1 - self.usual
+        return Site(self.name, form.context, int(form.variant), node, form.flip, share)
 
 
 @dataclass(slots=True)

@@ -2,58 +2,47 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, product
+from itertools import chain
 
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.table import Channel
+from codemark.carriers.sites import Site
 from codemark.config import Config
 from codemark.gate.gate import Gate
+from codemark.guided.customs import Customs
 from codemark.guided.marker import GuidedMarker, Proposal
 from codemark.guided.names import ONE_OF_MANY
-from codemark.languages.rarity import NEEDS_EVIDENCE
+from codemark.languages.rules import Rule
+from codemark.marking import strengthening
 from codemark.marking.jobs import Change, FileJob, UnitJob
 from codemark.models.ranker import Ranker
 from codemark.progress import Progress
-from codemark.signal.evidence import Tally
-from codemark.signal.space import Signal, scores
+from codemark.signal.space import Signal
 
-_ENOUGH = -7.5
-"""Below this log10 p a file stands by itself, and gets no variables that it did not have."""
-# A file of a few short functions stands or falls by one or two names.
-_SNIPPET_UNITS = 3
+_OWN_MARK = -3.0
 
 
-def _is_snippet(file: FileJob) -> bool:
-    return len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
+def _customs(files: Sequence[FileJob]) -> dict[Sequence[Rule], Customs]:
+    """For each language's rules, how the units to be marked use them."""
+    sites: dict[Sequence[Rule], list[Site]] = defaultdict(list)
+    for file in files:
+        starts = [job.unit.start for job in file.open_units]
+        ends = [job.unit.end for job in file.open_units]
+        sites[file.language.rules] += [
+            site
+            for reading in file.language.language.read(file.text.source)[1]
+            if (at := bisect_left(starts, reading.end)) and reading.start < ends[at - 1]
+            for site in reading.sites
+        ]
+    return {rules: Customs(rules, found) for rules, found in sites.items()}
 
 
-def _strengthen(
-    file: FileJob, eager: GuidedMarker, signal: Signal, chosen: dict[UnitJob, Proposal]
-) -> None:
-    """Take further steps, each more intrusive, for as long as the file is too weak."""
-    language = file.language.language
-
-    def log10_p() -> float:
-        carriers = read_carriers(file.source(chosen), language).distinct()
-        values = scores(carriers, signal.permutation.of(carriers), signal.frequency)
-        return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
-
-    evidence = log10_p()
-    # Long functions go first: one more change is least felt there.
-    jobs = sorted(chosen, key=lambda job: -len(language.scanner.scan(job.original).text))
-    is_snippet = _is_snippet(file)
-    for step, job in product(range(4), jobs):
-        if evidence <= _ENOUGH:
-            return
-        if step:
-            stronger = eager.strengthened(chosen[job], insist=step > 1 or is_snippet)
-        else:
-            stronger = next(eager.proposals(job.accepted))
-        if stronger.text != chosen[job].text:
-            chosen[job] = stronger
-            evidence = log10_p()
+def _is_our_own(files: Sequence[FileJob], signal: Signal) -> bool:
+    """A tagged copy may overwrite the untagged mark of its own key."""
+    carriers = [strengthening.carriers_of(file, {}) for file in files]
+    return strengthening.log10_p(carriers, signal.untagged()) <= _OWN_MARK
 
 
 def _untried(job: UnitJob, first: Proposal, others: Iterator[Proposal]) -> Iterator[Proposal]:
@@ -73,26 +62,36 @@ def guide(
     progress: Progress,
 ) -> None:
     progress.stage("Marking", sum(len(file.open_units) for file in files))
-    changes: list[Change] = []
-    fallbacks: dict[UnitJob, Iterator[Proposal]] = {}
+    customs = _customs(files)
+    # An earlier mark is spared as far as a verifiable new one allows.
+    sparing = any(one.look_marked for one in customs.values()) and not _is_our_own(files, signal)
+    ways: dict[UnitJob, Iterator[Proposal]] = {}
+    plain: dict[UnitJob, Proposal] = {}
+    eager: dict[FileJob, GuidedMarker] = {}
     for file in files:
-        marker = GuidedMarker(file.language, signal, file.style, ranker, config)
-        first: dict[UnitJob, Proposal] = {}
-        ways = {job: marker.proposals(job.accepted) for job in file.open_units}
-        for job, proposals in ways.items():
-            first[job] = next(proposals)
+        language, style = file.language, file.style
+        conventions = customs[language.rules].conventions
+        kept = {rule.name for rule in language.rules} if sparing else conventions
+        marker = GuidedMarker(language, signal, style, ranker, config, kept=kept)
+        for job in file.open_units:
+            ways[job] = marker.proposals(job.accepted)
+            plain[job] = next(ways[job])
             progress.advance()
-        plain = dict(first)
-        if first:
-            habits = {NEEDS_EVIDENCE} if _is_snippet(file) else {NEEDS_EVIDENCE, ONE_OF_MANY}
-            style = replace(file.style, habits=file.style.habits | habits)
-            _strengthen(
-                file, GuidedMarker(file.language, signal, style, ranker, config), signal, first
-            )
-        for job, proposal in first.items():
-            if proposal.text != job.accepted.text:
-                changes.append((job, proposal))
-                fallbacks[job] = _untried(job, proposal, chain([plain[job]], ways[job]))
+        if not strengthening.is_snippet(file):
+            style = replace(style, habits=style.habits | {ONE_OF_MANY})
+        eager[file] = GuidedMarker(
+            language, signal, style, ranker, config, kept=conventions, shorten=True
+        )
+
+    chosen = dict(plain)
+    for group in [eager] if sparing else [{file: eager[file]} for file in files]:
+        strengthening.strengthen(group, signal, chosen, strengthening.ENOUGH)
+    changes: list[Change] = [
+        (job, proposal) for job, proposal in chosen.items() if proposal.text != job.accepted.text
+    ]
+    fallbacks = {
+        job: _untried(job, first, chain([plain[job]], ways[job])) for job, first in changes
+    }
 
     progress.stage("Checking")
     while changes:

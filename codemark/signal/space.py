@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from numpy.typing import ArrayLike, NDArray
@@ -62,6 +64,11 @@ class Signal:
         self.permutation = Permutation(key)
         self.frequency = frequency
         self._wave = FOURIER / FOURIER_PEAK if family == "fourier" else SQUARE / SQUARE_PEAK
+
+    def untagged(self) -> Signal:
+        other = copy.copy(self)
+        other.frequency = UNTAGGED
+        return other
 
     def phi(self, digests: ArrayLike, variants: ArrayLike = 0) -> NDArray[np.float64]:
         """φ in [-1, 1] for carriers of an open channel: names, parameters or tokens."""

@@ -3,7 +3,8 @@
 Each carrier has a likelihood ratio, marked against unmarked, whose mean under a random key is
 1. So has the product over any window, and so has any average of such products whose weights
 were fixed without the key. By Markov's inequality one over that average is a p-value, and the
-averaging is what pays for the search.
+averaging is what pays for the search. The weights may depend on the text, so half of them go to
+the places whose choices look as if some key had made them.
 """
 
 from __future__ import annotations
@@ -16,13 +17,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codemark.carriers.table import Carriers, Channel
+from codemark.carriers.table import ODDITY_PER_NAT, Carriers, Channel
 from codemark.signal.space import FOURIER_PEAK, Integers
 from codemark.signal.tails import LEVELS, NULL
 
 Floats = NDArray[np.float64]
 _LN10 = math.log(10)
-_FORM_AGREEMENT = 0.91
+_FORM_AGREEMENT = 0.93
 _SPAN_REPORTED_BELOW = -3.0
 _MOST_SPANS = 20
 _LIKELY_ODDS = 9
@@ -37,11 +38,10 @@ class Window:
 
 class _Mixtures(NamedTuple):
     starts: NDArray[np.intp]
-    per_piece: Floats
-    """Each piece's log likelihood ratio."""
-    shares: Floats
+    odds: Floats
+    """Each piece's log odds of being marked, under the prior that fits best."""
     products: Floats
-    """The log likelihood ratio of the whole, if each of those shares of the pieces is marked."""
+    """The log likelihood ratio of the whole, under each prior for which pieces are marked."""
 
 
 def _ratios(tilt: float, untouched: float) -> Floats:
@@ -73,14 +73,25 @@ class Search:
         begins = np.where(edge, 1.0, inside)
         stops = 0.07 * np.append(begins[1:], 1.0)
         gains = self.log_ratios(carriers, scores)
-        steps = gains + np.log1p(-stops)
+        going_on = np.log1p(-stops)
         stops[-1] = 1.0
-        reached = np.cumsum(steps) - steps
-        # A window from i to j has the weighted log ratio opening[i] + closing[j].
-        opening = np.log(begins / begins.sum()) - reached
-        closing = reached + gains + np.log(stops)
-        ending_at = np.logaddexp.accumulate(opening) + closing
-        log10_p = min(0.0, -_log_sum(ending_at) / _LN10)
+
+        def weighted(gains: Floats) -> tuple[Floats, Floats]:
+            """A window from i to j has the weighted log ratio first[i] + second[j]."""
+            reached = np.cumsum(gains + going_on) - gains - going_on
+            return np.log(begins / begins.sum()) - reached, reached + gains + np.log(stops)
+
+        opening, closing = weighted(gains)
+        if carriers.oddity.any():
+            oddities = carriers.oddity / ODDITY_PER_NAT
+            early, late = weighted(gains + oddities)
+            drawn = early - _log_total(*weighted(oddities)), late
+            ways = [(first - math.log(2), second) for first, second in ((opening, closing), drawn)]
+            totals = np.array([_log_total(*way) for way in ways])
+            opening, closing = ways[totals.argmax()]
+        else:
+            totals = np.array([_log_total(opening, closing)])
+        log10_p = min(0.0, -_log_sum(totals) / _LN10)
 
         found: list[Window] = []
         pending = [(0, len(gains))] if log10_p <= _SPAN_REPORTED_BELOW else []
@@ -92,7 +103,7 @@ class Search:
             last = low + int(best.argmax())
             first = low + int(opening[low : last + 1].argmax())
             within = slice(first, last + 1)
-            part = -_log_sum(np.logaddexp.accumulate(opening[within]) + closing[within]) / _LN10
+            part = -_log_total(opening[within], closing[within]) / _LN10
             if part <= _SPAN_REPORTED_BELOW or (not found and part < 0):
                 end_line = int(carriers.end_line[within].max())
                 found.append(Window(int(carriers.line[within].min()), end_line, part))
@@ -100,33 +111,43 @@ class Search:
         return log10_p, found
 
 
-def _mixtures(gains: Floats, pieces: NDArray[np.integer]) -> _Mixtures:
+def _mixtures(gains: Floats, oddity: Floats, pieces: NDArray[np.integer]) -> _Mixtures:
     starts = np.flatnonzero(np.append(True, pieces[1:] != pieces[:-1]))
-    per_piece = np.add.reduceat(gains, starts)
+    per_piece, odd = np.add.reduceat(gains, starts), np.add.reduceat(oddity, starts)
     shares = 0.5 * 0.3 ** np.arange(1 + int(math.log(len(starts), 1 / 0.3)))
-    products = [
-        np.logaddexp(math.log1p(-share), math.log(share) + per_piece).sum() for share in shares
+    priors = [
+        math.log(share / (1 - share)) + drawn
+        for drawn in ((0.0, odd) if odd.any() else (0.0,))
+        for share in shares
     ]
-    return _Mixtures(starts, per_piece, shares, np.array(products))
+    products = [
+        (np.logaddexp(0, prior + per_piece) - np.logaddexp(0, prior)).sum() for prior in priors
+    ]
+    return _Mixtures(starts, priors[int(np.argmax(products))] + per_piece, np.array(products))
 
 
-def scattered(gains: Floats, divisions: Sequence[NDArray[np.integer]]) -> float:
+def scattered(carriers: Carriers, gains: Floats, divisions: Sequence[NDArray[np.integer]]) -> float:
     """The log10 p-value that some share of the pieces is marked, wherever they lie.
 
     `gains` are the carriers' log ratios. Each division numbers the carriers by their piece.
     """
-    each = (_mixtures(gains, pieces).products for pieces in divisions)
+    oddity = carriers.oddity / ODDITY_PER_NAT
+    each = (_mixtures(gains, oddity, pieces).products for pieces in divisions)
     means = np.array([_log_sum(products) - math.log(len(products)) for products in each])
     return min(0.0, -(_log_sum(means) - math.log(len(means))) / _LN10)
 
 
-def likely_pieces(gains: Floats, pieces: NDArray[np.integer]) -> list[slice]:
-    """The rows of each piece that is probably marked, at the share that fits best."""
-    starts, per_piece, shares, products = _mixtures(gains, pieces)
-    share = float(shares[products.argmax()])
+def likely_units(carriers: Carriers, gains: Floats) -> list[slice]:
+    """The rows of each unit that is probably marked, at the share that fits best."""
+    starts, odds, _ = _mixtures(gains, carriers.oddity / ODDITY_PER_NAT, carriers.unit)
     edges = [*starts.tolist(), len(gains)]
-    likely = np.flatnonzero(per_piece + math.log(share / (1 - share)) > math.log(_LIKELY_ODDS))
+    likely = np.flatnonzero(odds > math.log(_LIKELY_ODDS))
     return [slice(edges[piece], edges[piece + 1]) for piece in likely]
+
+
+def _log_total(opening: Floats, closing: Floats) -> float:
+    """The log of the sum over all windows."""
+    return _log_sum(np.logaddexp.accumulate(opening) + closing)
 
 
 def _log_sum(logs: Floats) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from codemark.carriers.table import Carriers
 from codemark.signal.evidence import Evidence, Tally, Test, combine, weigh
 from codemark.signal.space import Integers, Permutation, scores
-from codemark.signal.windows import SEARCHES, likely_pieces, scattered
+from codemark.signal.windows import SEARCHES, likely_units, scattered
 from codemark.verifying.history import History
 
 # Shares of the error rate, beside those of the pooled sums, which come to 0.7.
@@ -60,7 +60,8 @@ class Scan:
                 chosen = self.pooled.take(rows)
                 files = np.searchsorted(self._ends, self.voters[rows], "right")
                 gains = search.log_ratios(chosen, values[rows])
-                tests.append((scattered(gains, [chosen.unit, chosen.unit // _RUN, files]), share))
+                divisions = [chosen.unit, chosen.unit // _RUN, files]
+                tests.append((scattered(chosen, gains, divisions), share))
         return tally, tests
 
     def weigh(self, positions: Integers, frequency: int) -> Finding:
@@ -103,7 +104,7 @@ class Scan:
         chosen = self.carriers.take(rows)
         found = []
         gains = search.log_ratios(chosen, scores(chosen, positions[rows], frequency))
-        for unit in likely_pieces(gains, chosen.unit):
+        for unit in likely_units(chosen, gains):
             file = bisect_right(self._ends, int(rows[unit.start]))
             found.append((file, int(chosen.line[unit].min()), int(chosen.end_line[unit].max())))
         return found

@@ -27,8 +27,8 @@ def text(key, frequency, count, seed=0):
         names = options[range(count), signal.phi(options.ravel()).reshape(count, 8).argmax(axis=1)]
     rows = []
     for line, (context, variant, name) in enumerate(zip(contexts, variants, names, strict=True)):
-        rows.append((context, Channel.FORMS, variant, line, line, line // 3))
-        rows.append((name, Channel.NAMES, 0, line, line, line // 3))
+        rows.append((context, Channel.FORMS, variant, line, line, line // 3, 0))
+        rows.append((name, Channel.NAMES, 0, line, line, line // 3, 0))
     return Carriers.from_rows(rows)
 
 

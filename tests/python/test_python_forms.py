@@ -7,9 +7,7 @@ import pytest
 from codemark.carriers.sites import Style, Unsafe, apply_edits
 from codemark.languages.python import language
 from codemark.languages.python.forms import RULES
-from codemark.languages.rarity import NEEDS_EVIDENCE
 
-EAGER = Style(habits=frozenset({NEEDS_EVIDENCE}))
 PAIRS = [
     (
         "branch-order",
@@ -63,6 +61,19 @@ PAIRS = [
     ("member-brackets", "one(a not in (1, 2))", "one(a not in [1, 2])"),
     ("member-order", 'one(a in ("x", "yz"))', 'one(a in ("yz", "x"))'),
     ("member-order", "one(isinstance(a, (int, str)))", "one(isinstance(a, (str, int)))"),
+    ("length-bound", "one(len(a) > 1)", "one(len(a) >= 2)"),
+    ("length-bound", "one(len(a) < 3)", "one(len(a) <= 2)"),
+    ("join-argument", '"-".join(str(x) for x in a())', '"-".join([str(x) for x in a()])'),
+    (
+        "branch-order",
+        "if a == B.RED:\n    b()\nelse:\n    c()",
+        "if a != B.RED:\n    c()\nelse:\n    b()",
+    ),
+    (
+        "message-variable",
+        'raise Failure("this will not do at all", a, b=c)',
+        'msg = "this will not do at all"\nraise Failure(msg, a, b=c)',
+    ),
     ("keyword-order", "sorted(a, key=b, reverse=True)", "sorted(a, reverse=True, key=b)"),
 ]
 NEAR_MISSES = [
@@ -92,6 +103,9 @@ NEAR_MISSES = [
     ("member-order", "one(a in (one(), two()))"),
     ("walrus", "if a:\n    x = one()\n    if x:\n        two(x)"),
     ("or-default", "if b:\n    a = a or {}"),
+    ("length-bound", "one(a > 1, len(a) > 1.5, len(a) > 0, len(a) > 80, 0 < len(a) < 2)"),
+    ("join-argument", '"-".join([next(x) for x in a])'),
+    ("join-argument", "a.join(x for x in b)"),
     ("keyword-order", "dict(x=1, y=2)"),
 ]
 
@@ -111,8 +125,8 @@ def test_variants_flip_into_each_other(rule, first, second, indent):
     (one,), (other,) = sites(first, rule), sites(second, rule)
     assert one.context == other.context
     assert {one.variant, other.variant} == {0, 1}
-    assert apply_edits(first, one.flip(EAGER)) == second
-    assert apply_edits(second, other.flip(EAGER)) == first
+    assert apply_edits(first, one.flip(Style())) == second
+    assert apply_edits(second, other.flip(Style())) == first
 
 
 @pytest.mark.parametrize(("rule", "body"), NEAR_MISSES)
@@ -121,14 +135,8 @@ def test_near_misses_stay(rule, body):
     compile(source, "", "exec")
     for site in sites(source, rule):
         with pytest.raises(Unsafe):
-            site.flip(EAGER)
+            site.flip(Style())
 
 
 def test_every_rule_has_an_example():
     assert {rule for rule, _, _ in PAIRS} == {rule.name for rule in RULES}
-
-
-def test_the_rarer_variant_stays_in_a_strong_file():
-    (site,) = sites(function("if (x := one()) is None:\n    two(x)"), "walrus")
-    with pytest.raises(Unsafe):
-        site.flip(Style())

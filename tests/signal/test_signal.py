@@ -14,7 +14,7 @@ from codemark.signal.tails import NULL, log10_tail
 
 
 def table(rows):
-    return Carriers.from_rows([(d, c, v, n, n, n // 4) for n, (d, c, v) in enumerate(rows)])
+    return Carriers.from_rows([(d, c, v, n, n, n // 4, 0) for n, (d, c, v) in enumerate(rows)])
 
 
 def test_positions_are_uniform_and_unrelated_between_keys(keys):

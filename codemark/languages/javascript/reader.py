@@ -43,7 +43,7 @@ def functions_of(parsed: Parsed, piece: Piece) -> dict[Scope | None, JsFunction]
 
 def _site(rule: rules.Rule, form: rules.Form, function: JsFunction, node: Node) -> Site:
     flip = functools.partial(checked, function, rule.name, form)
-    return Site(rule.name, form.context, int(form.variant), node, flip)
+    return rule.site(form._replace(flip=flip), node)
 
 
 def _block_sites(function: JsFunction, block: list[Node], owner: str) -> list[Site]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
+from codemark.languages.python.lexer import is_constant
 from codemark.languages.python.syntax import PyFunction
 from codemark.languages.trees import bare, child, parts
 
-CUSTOM_INEQUALITY = "defines __ne__"
+CUSTOM_INEQUALITY = "has a `!=` that is not the opposite of `==`"
 REBOUND_BUILTINS = "rebinds a builtin that rules rely on"
 _OPPOSITES = {"is": "is not", "in": "not in", "==": "!=", "<": ">=", ">": "<="}
 _NEGATIVE = {negative: positive for positive, negative in _OPPOSITES.items()}
@@ -24,10 +25,14 @@ def comparison(node: Node) -> tuple[Node, Node, Node] | None:
     return (sides[0], child(node, "operators"), sides[1]) if len(sides) == 2 else None
 
 
-def _is_literal(node: Node) -> bool:
+def _is_fixed(node: Node) -> bool:
+    """A literal, or a constant such as `TOKEN_NAME` or `Colour.RED`."""
     if node.type == "unary_operator":
         node = child(node, "argument")
-    return node.type in ("integer", "string")
+    if node.type == "attribute":
+        node = child(node, "attribute")
+    name = node.text or b"" if node.type == "identifier" else b""
+    return node.type in ("integer", "string") or (name.isupper() and is_constant(name))
 
 
 def _simple_polarity(function: PyFunction, node: Node) -> bool | None:
@@ -40,9 +45,9 @@ def _simple_polarity(function: PyFunction, node: Node) -> bool | None:
         return None
     left, operator, right = compared
     if operator.type in ("==", "!="):
-        # Between two objects, `!=` is a method of its own. Against a literal it can differ from
-        # `not ==` only through a hand-written __ne__, which the flip looks out for.
-        exact = any(_is_literal(side) or function.is_integer(side) for side in (left, right))
+        # Between two objects, `!=` is a method of its own. Against a constant it can differ from
+        # `not ==` only through a hand-written method, which the flip looks out for.
+        exact = any(_is_fixed(side) or function.is_integer(side) for side in (left, right))
     elif operator.type in ("<", ">", "<=", ">="):
         exact = function.is_integer(left) and function.is_integer(right)  # NaN, sets
     else:

@@ -14,6 +14,7 @@ from codemark.carriers.sites import Style, Unit
 from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.layout import columns
 from codemark.languages.python.conditions import CUSTOM_INEQUALITY, REBOUND_BUILTINS
+from codemark.languages.python.equality import has_odd_inequality
 from codemark.languages.python.forms.walrus import OLD_PYTHON
 from codemark.languages.python.introspection import Introspection, aliases_in, reads_own_names
 from codemark.languages.python.syntax import parse_tree
@@ -55,7 +56,7 @@ class PythonSurvey:
         everything = self._sources.values()
         self._aliases = frozenset(name for source in everything for name in aliases_in(source))
         self._habits = set()
-        if any(b"__ne__" in source and _odd_inequality(source) for source in everything):
+        if has_odd_inequality(everything):
             self._habits.add(CUSTOM_INEQUALITY)
         settings = b"\n".join(_read(root / name) for name in _SETTINGS)
         if re.search(rb"(requires-python|python_requires)\W+(2\.\d|3\.[0-7]\b)", settings):
@@ -115,9 +116,3 @@ class PythonSurvey:
             if builtin := reads_own_names(parse_tree(text).root_node, self._aliases):
                 return f"it reads its variables by name, through {builtin}"
         return None
-
-
-def _odd_inequality(source: bytes) -> bool:
-    """Whether some __ne__ is more than the usual `return not self == other`."""
-    usual = rb"def __ne__\(self, other.*:\s+return not \(?self(?: == other|\.__eq__\(other\))\)?\n"
-    return len(re.findall(usual, source)) != len(re.findall(rb"def __ne__|__ne__ *=", source))

@@ -69,4 +69,4 @@ def find(function: JsFunction, node: Node) -> Form | None:
     return Form(function.place("arrow", value), block, flip)
 
 
-RULE = Rule("arrow-body", 3.0, find, expressions=("arrow_function",))
+RULE = Rule("arrow-body", 3.0, find, expressions=("arrow_function",), usual=0.21)

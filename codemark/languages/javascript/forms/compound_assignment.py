@@ -65,4 +65,5 @@ RULE = Rule(
     3.0,
     find,
     expressions=("assignment_expression", "augmented_assignment_expression"),
+    usual=0.05,
 )

@@ -51,4 +51,4 @@ def find(function: JsFunction, node: Node) -> Form | None:
     return Form(choice.context(function, "order"), negative, flip)
 
 
-RULE = Rule("conditional-order", 2.0, find, expressions=("ternary_expression",))
+RULE = Rule("conditional-order", 2.0, find, expressions=("ternary_expression",), usual=0.06)

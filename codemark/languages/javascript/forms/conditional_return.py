@@ -51,4 +51,6 @@ def find(spot: Spot) -> Form | None:
     return Form(choice.context(function, "return"), spot.branch is None, flip)
 
 
-RULE = Rule("conditional-return", 3.0, find, statements=("if_statement", "return_statement"))
+RULE = Rule(
+    "conditional-return", 3.0, find, statements=("if_statement", "return_statement"), usual=0.68
+)

@@ -45,4 +45,4 @@ def find(function: JsFunction, node: Node) -> Form | None:
     return Form(function.place("de morgan", node), not negated, flip)
 
 
-RULE = Rule("de-morgan", 2.0, find, expressions=("binary_expression",))
+RULE = Rule("de-morgan", 2.0, find, expressions=("binary_expression",), usual=0.05)

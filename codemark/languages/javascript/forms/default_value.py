@@ -61,4 +61,6 @@ def find(spot: Spot) -> Form | None:
     return Form(function.place("default", name, fallback), spot.branch is None, flip)
 
 
-RULE = Rule("default-value", 2.0, find, statements=("if_statement", "expression_statement"))
+RULE = Rule(
+    "default-value", 2.0, find, statements=("if_statement", "expression_statement"), usual=0.78
+)

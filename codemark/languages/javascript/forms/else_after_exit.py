@@ -58,4 +58,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, branch.alternative is not None, flip)
 
 
-RULE = Rule("else-after-exit", 2.0, find, statements=("if_statement",))
+RULE = Rule("else-after-exit", 2.0, find, statements=("if_statement",), usual=0.12)

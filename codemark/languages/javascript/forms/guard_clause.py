@@ -66,4 +66,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.place("guard", branch.condition, *steps), bool(spot.rest), flip)
 
 
-RULE = Rule("guard-clause", 3.0, find, statements=("if_statement",))
+RULE = Rule("guard-clause", 3.0, find, statements=("if_statement",), usual=0.25)

@@ -29,4 +29,4 @@ def find(function: JsFunction, node: Node) -> Form | None:
     return Form(function.place("step" if is_step else "count", node, *around), prefix, flip)
 
 
-RULE = Rule("increment", 2.0, find, expressions=("update_expression",))
+RULE = Rule("increment", 2.0, find, expressions=("update_expression",), usual=0.07)

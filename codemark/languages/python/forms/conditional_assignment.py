@@ -61,5 +61,9 @@ def find(spot: Spot) -> Form | None:
 
 
 RULE = Rule(
-    "conditional-assignment", 3.0, find, statements=("if_statement", "expression_statement")
+    "conditional-assignment",
+    3.0,
+    find,
+    statements=("if_statement", "expression_statement"),
+    usual=0.73,
 )

@@ -43,4 +43,4 @@ def find(function: PyFunction, node: Node, keyword: Node) -> Form | None:
     return Form(context, negative, flip)
 
 
-RULE = Rule("conditional-order", 2.0, find, tokens=(b"else",))
+RULE = Rule("conditional-order", 2.0, find, tokens=(b"else",), usual=0.18)

@@ -40,4 +40,6 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("return", choice.anchors(function)), branch is None, flip)
 
 
-RULE = Rule("conditional-return", 3.0, find, statements=("if_statement", "return_statement"))
+RULE = Rule(
+    "conditional-return", 3.0, find, statements=("if_statement", "return_statement"), usual=0.36
+)

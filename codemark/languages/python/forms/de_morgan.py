@@ -41,4 +41,4 @@ def find(function: PyFunction, node: Node, operator: Node) -> Form | None:
     return Form(function.context("morgan", document.anchors(whole)), spread, flip)
 
 
-RULE = Rule("de-morgan", 2.0, find, tokens=(b"and", b"or"))
+RULE = Rule("de-morgan", 2.0, find, tokens=(b"and", b"or"), usual=0.77)

@@ -48,4 +48,6 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("default", choice.anchors(function)), branch is None, flip)
 
 
-RULE = Rule("default-value", 3.0, find, statements=("if_statement", "expression_statement"))
+RULE = Rule(
+    "default-value", 3.0, find, statements=("if_statement", "expression_statement"), usual=0.15
+)

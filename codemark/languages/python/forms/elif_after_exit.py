@@ -71,4 +71,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, bool(branch.elifs), flip)
 
 
-RULE = Rule("elif-after-exit", 2.0, find, statements=("if_statement",))
+RULE = Rule("elif-after-exit", 2.0, find, statements=("if_statement",), usual=0.26)

@@ -30,4 +30,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, branch.else_clause is not None, flip)
 
 
-RULE = Rule("else-after-exit", 2.0, find, statements=("if_statement",))
+RULE = Rule("else-after-exit", 2.0, find, statements=("if_statement",), usual=0.23)

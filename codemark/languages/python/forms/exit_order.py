@@ -43,4 +43,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, negative, flip)
 
 
-RULE = Rule("exit-order", 3.0, find, statements=("if_statement",))
+RULE = Rule("exit-order", 3.0, find, statements=("if_statement",), usual=0.37)

@@ -55,4 +55,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, nested, flip)
 
 
-RULE = Rule("guard-clause", 4.0, find, statements=("if_statement",))
+RULE = Rule("guard-clause", 4.0, find, statements=("if_statement",), usual=0.83)

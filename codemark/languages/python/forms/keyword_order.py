@@ -32,4 +32,6 @@ def find(function: PyFunction, node: Node, callee: Node) -> Form | None:
     return Form(function.context("keywords", document.anchors(node)), first < second, flip)
 
 
-RULE = Rule("keyword-order", 1.0, find, tokens=(b"sorted", b"min", b"max", b"open", b"print"))
+RULE = Rule(
+    "keyword-order", 1.0, find, tokens=(b"sorted", b"min", b"max", b"open", b"print"), usual=0.8
+)

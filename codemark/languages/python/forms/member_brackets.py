@@ -36,4 +36,4 @@ def find(function: PyFunction, node: Node, keyword: Node) -> Form | None:
     return Form(function.context("brackets", function.document.anchors(members)), is_list, flip)
 
 
-RULE = Rule("member-brackets", 2.0, find, tokens=(b"in",))
+RULE = Rule("member-brackets", 2.0, find, tokens=(b"in",), usual=0.25)

@@ -27,12 +27,12 @@ def _is_message(node: Node) -> bool:
 
 
 def _argument(statement: Node | None) -> tuple[Node, Node] | None:
-    """The call that a `raise` makes, and its only argument."""
+    """The call that a `raise` makes, and its first argument."""
     raised = parts(statement) if statement and statement.type == "raise_statement" else []
     if not raised or raised[0].type != "call" or not is_name(child(raised[0], "function")):
         return None
     arguments = parts(child(raised[0], "arguments"))
-    return (raised[0], arguments[0]) if len(arguments) == 1 else None
+    return (raised[0], arguments[0]) if arguments else None
 
 
 def _only_for_messages(function: PyFunction, name: bytes) -> bool:
@@ -54,6 +54,8 @@ def _wrapped(writer: Writer, style: Style, head: bytes, value: Node, tail: bytes
     text = writer.function.document.text(value)
     if b"\n" not in text and columns(line := writer.line(head + text + tail)) <= style.line_length:
         return line
+    if tail.startswith(b","):
+        raise Unsafe  # Other arguments follow.
     if not tail:
         head, tail = head + b"(", b")"
     old = indent_at(writer.source, value.start_byte)
@@ -79,7 +81,8 @@ def find(spot: Spot) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         writer = Writer(function, node)
         head = b"raise " + document.text(child(call, "function")) + b"("
-        tail = b")" + document.source[call.end_byte : node.end_byte]
+        others = [writer.expression(other) for other in parts(child(call, "arguments"))[1:]]
+        tail = b", ".join([b"", *others]) + b")" + document.source[call.end_byte : node.end_byte]
         if assigned and before:
             if not _only_for_messages(function, document.text(argument)):
                 raise Unsafe
@@ -96,4 +99,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("message", anchors), assigned is not None, flip)
 
 
-RULE = Rule("message-variable", 4.0, find, statements=("raise_statement",))
+RULE = Rule("message-variable", 4.0, find, statements=("raise_statement",), usual=0.08)

@@ -44,4 +44,4 @@ def find(function: PyFunction, node: Node, operator: Node) -> Form | None:
     return Form(function.context(label, document.anchors(node)), first < second, flip)
 
 
-RULE = Rule("operand-order", 1.0, find, tokens=(b"and", b"or"))
+RULE = Rule("operand-order", 1.0, find, tokens=(b"and", b"or"), usual=0.8)

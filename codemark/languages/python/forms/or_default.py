@@ -50,4 +50,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("or", document.anchors(value)), branch is None, flip)
 
 
-RULE = Rule("or-default", 2.0, find, statements=("if_statement", "expression_statement"))
+RULE = Rule("or-default", 2.0, find, statements=("if_statement", "expression_statement"), usual=0.6)

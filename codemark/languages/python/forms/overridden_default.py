@@ -52,4 +52,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("assign", choice.anchors(function)), last == node, flip)
 
 
-RULE = Rule("overridden-default", 3.0, find, statements=("expression_statement",))
+RULE = Rule("overridden-default", 3.0, find, statements=("expression_statement",), usual=0.84)

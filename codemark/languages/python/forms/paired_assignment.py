@@ -62,4 +62,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("paired", add(*map(document.anchors, values))), joined, flip)
 
 
-RULE = Rule("paired-assignment", 2.0, find, statements=("expression_statement",))
+RULE = Rule("paired-assignment", 2.0, find, statements=("expression_statement",), usual=0.3)

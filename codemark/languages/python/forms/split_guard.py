@@ -65,4 +65,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("split", add(*map(document.anchors, tests))), merged, flip)
 
 
-RULE = Rule("split-guard", 3.0, find, statements=("if_statement",))
+RULE = Rule("split-guard", 3.0, find, statements=("if_statement",), usual=0.81)

@@ -43,4 +43,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, else_clause is not None, flip)
 
 
-RULE = Rule("try-else", 2.0, find, statements=("try_statement",))
+RULE = Rule("try-else", 2.0, find, statements=("try_statement",), usual=0.16)

@@ -77,4 +77,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("walrus", document.anchors(value)), inline, flip)
 
 
-RULE = Rule("walrus", 4.0, find, statements=("if_statement",))
+RULE = Rule("walrus", 4.0, find, statements=("if_statement",), usual=0.08)

@@ -1,0 +1,62 @@
+"""Further steps, each more intrusive, for code that has too little evidence of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import product
+
+from codemark.carriers.reader import read_carriers
+from codemark.carriers.table import Carriers, Channel
+from codemark.guided.marker import GuidedMarker, Proposal
+from codemark.marking.jobs import FileJob, UnitJob
+from codemark.signal.evidence import Tally
+from codemark.signal.space import Signal, scores
+
+ENOUGH = -7.5
+"""Below this log10 p, code stands by itself."""
+_SNIPPET_UNITS = 3
+_STEPS = 4
+
+
+def is_snippet(file: FileJob) -> bool:
+    """A file of a few short functions stands or falls by one or two names."""
+    return len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
+
+
+def log10_p(parts: list[Carriers], signal: Signal) -> float:
+    """The evidence in the names and forms of several files together."""
+    carriers = Carriers.join(parts).distinct()
+    values = scores(carriers, signal.permutation.of(carriers), signal.frequency)
+    return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
+
+
+def carriers_of(file: FileJob, trial: Mapping[UnitJob, Proposal]) -> Carriers:
+    carriers = read_carriers(file.source(trial), file.language.language)
+    return carriers.take(carriers.channel != Channel.TOKENS).distinct()
+
+
+def strengthen(
+    markers: Mapping[FileJob, GuidedMarker],
+    signal: Signal,
+    chosen: dict[UnitJob, Proposal],
+    target: float,
+) -> None:
+    """Change `chosen` a unit at a time, until these files together reach the target."""
+    carriers = {file: carriers_of(file, chosen) for file in markers}
+    if log10_p([*carriers.values()], signal) <= target:
+        return
+    snippets = set(filter(is_snippet, markers))
+    # Long functions go first: one more change is least felt there.
+    jobs = [job for file in markers for job in file.open_units]
+    jobs.sort(key=lambda job: -len(job.file.language.language.scanner.scan(job.original).text))
+    for step, job in product(range(_STEPS), jobs):
+        marker = markers[job.file]
+        if step:
+            stronger = marker.strengthened(chosen[job], insist=step > 1 or job.file in snippets)
+        else:
+            stronger = next(marker.proposals(job.accepted))
+        if stronger.text != chosen[job].text:
+            chosen[job] = stronger
+            carriers[job.file] = carriers_of(job.file, chosen)
+            if log10_p([*carriers.values()], signal) <= target:
+                return
