@@ -46,6 +46,18 @@ def test_a_function_seen_from_another_file_keeps_its_names(project, keys):
     assert changed
 
 
+def test_a_frame_reader_does_not_freeze_a_large_project(project, key):
+    reader = (
+        "import sys\n\ndef caller(up):\n    return sys._getframe(up).f_locals\n\n"
+        "def log():\n    return caller(3)\n\ndef middle():\n    return log()\n\n"
+        "def top():\n    return middle()\n\n"
+    )
+    others = "".join(f"def other{n}(log):\n    return log + {n}\n\n" for n in range(60))
+    project({"large.py": reader + others})
+    (file,) = codemark.mark("large.py", key=key, model="builtin", run_tests=False).files
+    assert {unit.name for unit in file.left_alone} == {"caller", "log", "middle", "top"}
+
+
 def test_syntax_of_python_3_13_is_marked(project, key):
     source = (
         "type Pair[T] = tuple[T, T]\n\n\ndef first[T, *Ts](rows: list[T]) -> str:\n"

@@ -1,12 +1,14 @@
 """Find the functions whose variable names other code of the project can read at run time.
 
-Calls are matched by bare name, which errs towards leaving a function alone.
+Any mention of a function's name counts as a call, which errs towards leaving a function alone.
+In a large project that soon takes in everything, so there only what is plainly a call counts.
 """
 
 from __future__ import annotations
 
 import functools
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,12 +16,9 @@ from pathlib import Path
 from tree_sitter import Node
 
 from codemark.languages.python.reader import outermost_functions
-from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.syntax import parse_tree
 from codemark.languages.trees import child, descendants, parts, spelling
 
-_OWN_NAMES = frozenset({"locals", "eval", "exec", "execfile", "breakpoint"})
-_OWN_NAMES_WITHOUT_ARGUMENTS = frozenset({"vars", "dir"})
 _READS_A_FRAME = frozenset({"f_locals", "getargvalues", "co_varnames"})
 _CLIMBS = frozenset(
     {"_getframe", "currentframe", "stack", "getouterframes", "f_back", "walk_stack"}
@@ -38,54 +37,9 @@ _ANY_SIGN = re.compile(
     "|".join([*sorted(_READS_A_FRAME | _READS_A_FUNCTION), _CATCHES_A_NAME]).encode()
 )
 _UNBOUNDED = 6
+_MOST_BY_MENTION = 40
+_DEFINITION = re.compile(rb"\b(?:def|class) (\w+)")
 Place = tuple[Path, str]
-
-
-def reads_own_names(definition: Node, aliases: frozenset[str]) -> str | None:
-    """The builtin through which a function sees its variables by name."""
-    scopes = Scopes(definition)
-    suspects = _OWN_NAMES | _OWN_NAMES_WITHOUT_ARGUMENTS | aliases
-    # A parameter called `locals` or `dir` is not the builtin.
-    uses = [node for name in sorted(suspects & scopes.outside) for node in scopes.occurrences[name]]
-    uses += [
-        node
-        for node in descendants(definition)
-        if node.type == "attribute" and spelling(child(node, "attribute")) in suspects
-        if "builtins" in spelling(node) or spelling(child(node, "attribute")) in aliases
-    ]
-    if re.search(r"\bfrom builtins import\b", spelling(definition)):
-        return "builtins"
-    for node in uses:
-        name, call = spelling(node).rpartition(".")[2], node.parent
-        if call is None or call.type != "call":
-            return name
-        given = parts(child(call, "arguments"))
-        plain = [a for a in given if a.type not in ("list_splat", "dictionary_splat", "none")]
-        # `vars(thing)` and `eval(text, {})` look elsewhere.
-        elsewhere = plain if name in _OWN_NAMES_WITHOUT_ARGUMENTS else []
-        if name in ("eval", "exec") and len(plain) == len(given):
-            elsewhere = [a for a in plain[1:] if _is_namespace(a, scopes)]
-        if not elsewhere:
-            return name
-    return None
-
-
-def _is_namespace(argument: Node, scopes: Scopes) -> bool:
-    """Whether this is surely a dictionary. A None would mean the caller's own variables."""
-    first = next(iter(scopes.occurrences.get(spelling(argument), ())), None)
-    holder = first.parent if first else None
-    if holder is not None and holder.type == "assignment":
-        argument = holder.child_by_field_name("right") or argument
-    return argument.type == "dictionary" or spelling(argument) == "globals()"
-
-
-def aliases_in(source: bytes) -> set[str]:
-    """Other names for those builtins: `peek = locals`, `from builtins import eval as run`."""
-    names = rb"(?:builtins\.)?(?:locals|eval|exec|vars|dir)"
-    found = re.findall(rb"(?m)^(\w+)[ \t]*=[ \t]*%s[ \t]*(?:#.*)?$" % names, source)
-    if b"builtins" in source:
-        found += re.findall(rb"\b%s\s+as\s+(\w+)" % names, source)
-    return {name.decode() for name in found}
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +52,13 @@ class _Piece:
     called_as: frozenset[str]
     words: frozenset[str]
     bare_words: frozenset[str]
+    calls: frozenset[str]
     text: str
+
+
+def _is_called(name: Node) -> bool:
+    node = name.parent if name.prev_sibling and name.prev_sibling.type == "." else name
+    return bool(node and node.parent and node.parent.type in ("call", "decorator"))
 
 
 def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
@@ -112,7 +72,8 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
         words = frozenset(map(spelling, found))
         if re.search(_CATCHES_A_NAME, spelling(node)):
             words |= {"UnboundLocalError"}  # Its message names the variable.
-        return _Piece(path, name, frozenset(called_as), words, bare_words, spelling(node))
+        calls = frozenset(spelling(n) for n in found if _is_called(n))
+        return _Piece(path, name, frozenset(called_as), words, bare_words, calls, spelling(node))
 
     for node in outermost_functions(root):
         name = spelling(child(node, "name"))
@@ -173,6 +134,44 @@ class Introspection:
         names = sorted({name for callee in callees for name in callee.called_as})
         return list(dict.fromkeys(piece for name in names for piece in self._callers_of(name)))
 
+    def _plain_callers(self, callees: list[_Piece]) -> list[_Piece]:
+        """A name that several functions share is followed only within its file."""
+        return list(
+            dict.fromkeys(
+                caller
+                for callee in callees
+                for name in sorted(callee.called_as if callee.name else ())
+                for caller in self._callers_of(name)
+                if name in caller.calls
+                and (
+                    self._definitions[name] == 1
+                    or (caller.path == callee.path and name in caller.bare_words)
+                )
+            )
+        )
+
+    def _above(self, start: list[_Piece], depth: int) -> list[_Piece]:
+        """The functions up to that many calls above these."""
+        level, found = start, list(start)
+        for step in range(depth):
+            level = self._callers(level)
+            if step and len(level) > _MOST_BY_MENTION:
+                break
+            found += level
+        else:
+            return found
+        level = self._callers(start)
+        found = [*start, *level]
+        for _ in range(depth - 1):
+            level = self._plain_callers(level)
+            found += level
+        return found
+
+    @functools.cached_property
+    def _definitions(self) -> Counter[str]:
+        found = (_DEFINITION.findall(source) for source in self._sources.values())
+        return Counter(name.decode() for names in found for name in names)
+
     def _mentioned_by(self, users: list[_Piece], *, anywhere: bool) -> list[_Piece]:
         found: list[_Piece] = []
         for user in users:
@@ -196,10 +195,7 @@ class Introspection:
         if reads_frame or "capture_locals" in reader.words:
             climbers = [piece for piece in around if piece.words & _CLIMBS]
             level = users if given_a_frame else [reader]
-            self._expose(level, reader)
-            for _ in range(max(map(_depth, climbers), default=0)):
-                level = self._callers(level)
-                self._expose(level, reader)
+            self._expose(self._above(level, max(map(_depth, climbers), default=0)), reader)
         looks_down = any(piece.words & _READS_CALLEES for piece in around)
         if reader.words & _READS_A_FUNCTION or looks_down:
             level = users

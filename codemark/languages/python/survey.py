@@ -16,7 +16,8 @@ from codemark.languages.layout import columns
 from codemark.languages.python.conditions import CUSTOM_INEQUALITY, REBOUND_BUILTINS
 from codemark.languages.python.equality import has_odd_inequality
 from codemark.languages.python.forms.walrus import OLD_PYTHON
-from codemark.languages.python.introspection import Introspection, aliases_in, reads_own_names
+from codemark.languages.python.introspection import Introspection
+from codemark.languages.python.own_names import BUILTINS, aliases_in, reads_own_names
 from codemark.languages.python.syntax import parse_tree
 from codemark.languages.trees import descendants, spelling
 from codemark.textfile import decode_any
@@ -103,16 +104,7 @@ class PythonSurvey:
         if reader := self._exposed.get((path, unit.name.rpartition(".")[2])):
             return f"{reader} may read its variables by name"
         words = {word.decode() for word in re.findall(rb"\w+", text)}
-        if words & {
-            "locals",
-            "eval",
-            "exec",
-            "execfile",
-            "breakpoint",
-            "vars",
-            "dir",
-            *self._aliases,
-        }:
+        if words & (BUILTINS | self._aliases):
             if builtin := reads_own_names(parse_tree(text).root_node, self._aliases):
                 return f"it reads its variables by name, through {builtin}"
         return None
