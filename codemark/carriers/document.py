@@ -20,11 +20,13 @@ from codemark.carriers.scanner import HASH_BITS, VARIABLE_WIDTH, Kind, Tokens
 _MASK = (1 << 64) - 1
 _STRENGTH_MASK = (1 << 24) - 1
 _DISTINCTIVE = 8
+_LITERAL_RANK = 3
+"""As the strongest anchor, a literal ranks no higher: formatters split and join strings."""
 
 
-def is_distinctive(anchors: int) -> bool:
+def is_distinctive(anchors: int, least: int = _DISTINCTIVE) -> bool:
     """Whether a sum of anchors says enough that unrelated code will seldom share it."""
-    return anchors & _STRENGTH_MASK >= _DISTINCTIVE
+    return anchors & _STRENGTH_MASK >= least
 
 
 class Document:
@@ -64,8 +66,9 @@ class Document:
         # Memory views give single items several times as fast as arrays do.
         self._sums = np.append(np.uint64(0), np.cumsum(weights)).data
         self._widths = np.append(0, np.cumsum(widths, dtype=np.int64)).data
-        self._ranks = weights << np.uint64(HASH_BITS) | weights >> np.uint64(24)
-        """The weights with their halves swapped, so that they compare by strength first."""
+        self._weights = weights.data
+        rank = np.minimum(weights & np.uint64(255), np.where(word, 255, _LITERAL_RANK).astype("u8"))
+        self._ranks = rank << np.uint64(HASH_BITS) | weights >> np.uint64(24)
 
     def token_range(self, start: int, end: int) -> tuple[int, int]:
         return bisect_left(self._starts, start), bisect_left(self._starts, end)
@@ -86,9 +89,7 @@ class Document:
         first, last = self.token_range(start, end)
         if first == last:
             return 0
-        ranks = self._ranks[first:last]
-        rank: int = ranks.item(ranks.argmax())
-        return (rank << 24 | rank >> HASH_BITS) & _MASK
+        return self._weights[first + int(self._ranks[first:last].argmax())]
 
     def text(self, node: Node) -> bytes:
         return self.source[node.start_byte : node.end_byte]

@@ -13,6 +13,8 @@ from codemark.carriers import vocabulary
 from codemark.carriers.document import Document, add, is_distinctive
 from codemark.carriers.table import Channel, digest
 
+_DISTINCTIVE_WORD = 5
+
 
 class Edit(NamedTuple):
     start: int
@@ -102,10 +104,16 @@ class Function:
     def salt(self) -> int:
         return self.document.strongest_anchor(self.start, self.end)
 
-    def context(self, label: str, anchors: int, wider: Callable[[], int] | None = None) -> int:
-        """A context from as little text as tells this place apart, since edits destroy it."""
-        if wider and not is_distinctive(anchors):
-            anchors = add(anchors, wider())
+    def context(self, label: str, anchors: int, *around: Node) -> int:
+        """A context from as little text as tells this place apart, since edits destroy it.
+
+        If the anchors say too little, the strongest from the first to the last of `around` helps.
+        """
+        if around and not is_distinctive(anchors):
+            span = around[0].start_byte, around[-1].end_byte
+            anchors = add(anchors, nearby := self.document.strongest_anchor(*span))
+            if is_distinctive(nearby, _DISTINCTIVE_WORD):
+                return digest(label, anchors, 0)
         return digest(label, anchors, 0 if is_distinctive(anchors) else self.salt)
 
 

@@ -84,8 +84,10 @@ def guide(
         )
 
     chosen = dict(plain)
-    for group in [eager] if sparing else [{file: eager[file]} for file in files]:
-        strengthening.strengthen(group, signal, chosen, strengthening.ENOUGH)
+    if sparing:
+        strengthening.strengthen(eager, signal, chosen, strengthening.ENOUGH)
+    for file in () if sparing else files:
+        strengthening.strengthen({file: eager[file]}, signal, chosen, strengthening.target_of(file))
     changes: list[Change] = [
         (job, proposal) for job, proposal in chosen.items() if proposal.text != job.accepted.text
     ]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from itertools import product
 
+import numpy as np
+
 from codemark.carriers.reader import read_carriers
 from codemark.carriers.table import Carriers, Channel
 from codemark.guided.marker import GuidedMarker, Proposal
@@ -14,6 +16,10 @@ from codemark.signal.space import Signal, scores
 
 ENOUGH = -7.5
 """Below this log10 p, code stands by itself."""
+_ENOUGH_WHEN_EDITED = -14.0
+"""Edits to a fifth of the statements take about half of the evidence."""
+_LONG = (150, 300)
+"""Between these many lines in functions, a file's target goes from the one to the other."""
 _SNIPPET_UNITS = 3
 _STEPS = 4
 
@@ -21,6 +27,12 @@ _STEPS = 4
 def is_snippet(file: FileJob) -> bool:
     """A file of a few short functions stands or falls by one or two names."""
     return len(file.language.units(file.text.source)) <= _SNIPPET_UNITS
+
+
+def target_of(file: FileJob) -> float:
+    source = file.text.source
+    lines = sum(source.count(b"\n", unit.start, unit.end) for unit in file.language.units(source))
+    return float(np.interp(lines, _LONG, (ENOUGH, _ENOUGH_WHEN_EDITED)))
 
 
 def log10_p(parts: list[Carriers], signal: Signal) -> float:

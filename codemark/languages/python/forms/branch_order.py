@@ -39,7 +39,7 @@ def find(spot: Spot) -> Form | None:
         return writer.replace(node, node, lines)
 
     anchors = function.document.anchors
-    context = function.context("order", anchors(branch.condition), lambda: anchors(node))
+    context = function.context("order", anchors(branch.condition), node)
     return Form(context, negative, flip)
 
 

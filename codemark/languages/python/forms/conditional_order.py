@@ -37,9 +37,7 @@ def find(function: PyFunction, node: Node, keyword: Node) -> Form | None:
         opposite = replace(choice.condition, negated(function, choice.condition, style))
         return [opposite, *swap(document.source, choice.then, choice.otherwise)]
 
-    context = function.context(
-        "order", document.anchors(choice.condition), lambda: document.anchors(node)
-    )
+    context = function.context("order", document.anchors(choice.condition), node)
     return Form(context, negative, flip)
 
 

@@ -67,7 +67,9 @@ def find(spot: Spot) -> Form | None:
         return edits
 
     conditions = [document.anchors(child(arm, "condition")) for arm in arms[:2]]
-    context = function.context("elif", add(*conditions), lambda: add(bodies[0][0], bodies[1][0]))
+    context = function.context(
+        "elif", add(*conditions), arms[0].children[0], statements(arms[1])[-1]
+    )
     return Form(context, bool(branch.elifs), flip)
 
 

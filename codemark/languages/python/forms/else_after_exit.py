@@ -26,7 +26,7 @@ def find(spot: Spot) -> Form | None:
         return writer.replace(node, rest[-1], head + tail)
 
     anchors = function.document.anchors
-    context = function.context("else", anchors(branch.condition), lambda: anchors(node, rest[-1]))
+    context = function.context("else", anchors(branch.condition), node, rest[-1])
     return Form(context, branch.else_clause is not None, flip)
 
 

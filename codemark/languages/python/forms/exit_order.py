@@ -37,9 +37,7 @@ def find(spot: Spot) -> Form | None:
         )
         return writer.replace(node, rest[-1], lines)
 
-    context = function.context(
-        "order", document.anchors(branch.condition), lambda: document.anchors(node, rest[-1])
-    )
+    context = function.context("order", document.anchors(branch.condition), node, rest[-1])
     return Form(context, negative, flip)
 
 

@@ -51,7 +51,7 @@ def find(spot: Spot) -> Form | None:
         return writer.replace(node, work[-1], head + writer.following(node, work[-1], inner=True))
 
     anchors = document.anchors
-    context = function.context("guard", anchors(branch.condition), lambda: anchors(work[0]))
+    context = function.context("guard", anchors(branch.condition), work[0], work[-1])
     return Form(context, nested, flip)
 
 

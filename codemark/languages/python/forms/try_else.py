@@ -39,7 +39,7 @@ def find(spot: Spot) -> Form | None:
         blank = not document.source[handlers_end : edit.start].strip()
         return [Edit(handlers_end if blank else edit.start, edit.end, lines)]
 
-    context = function.context("try", document.anchors(block), lambda: document.anchors(rest[0]))
+    context = function.context("try", document.anchors(block), rest[0])
     return Form(context, else_clause is not None, flip)
 
 
