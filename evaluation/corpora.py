@@ -66,19 +66,32 @@ class Task:
     entry_point: str
 
 
+def _task(line: str) -> Task | None:
+    row = json.loads(line)
+    number, solution = int(row["task_id"].rpartition("/")[2]), row["canonical_solution"]
+    if not solution:
+        return None
+    if not all(isinstance(row[field], str) for field in ("test", "entry_point")):
+        raise TypeError("test and entry_point must be strings")
+    return Task(number, row["prompt"] + solution, row["test"], row["entry_point"])
+
+
 def tasks(data: Path, benchmark: str) -> list[Task]:
     """The tasks that have a solution. `benchmark` is "mbpp" or "mbjsp"."""
+    cure = "get it from data/mbxp in github.com/amazon-science/mxeval"
+    if not data.is_dir():
+        sys.exit(f"{data} is not a folder; name one with {benchmark}_release*.jsonl, and {cure}")
     files = sorted(data.glob(f"{benchmark}_release*.jsonl"))
     if not files:
-        sys.exit(f"{data} holds no {benchmark}_release*.jsonl; get it from mxeval's data/mbxp")
-    rows = map(json.loads, files[-1].read_text(encoding="utf-8").splitlines())
-    return [
-        Task(
-            int(row["task_id"].rpartition("/")[2]),
-            row["prompt"] + row["canonical_solution"],
-            row["test"],
-            row["entry_point"],
-        )
-        for row in rows
-        if row["canonical_solution"]
-    ]
+        sys.exit(f"{data} holds no {benchmark}_release*.jsonl; {cure}")
+    found, place = [], str(files[-1])
+    try:
+        for number, line in enumerate(files[-1].read_text("utf-8").split("\n"), 1):
+            place = f"{files[-1]}, line {number},"
+            if line.strip() and (task := _task(line)):
+                found.append(task)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        sys.exit(f"{place} is not in mxeval's format ({type(error).__name__}: {error}); {cure}")
+    if not found:
+        sys.exit(f"{files[-1]} holds no task with a solution; {cure}")
+    return found

@@ -1,35 +1,47 @@
-"""How often unmarked files of the standard library reach p ≤ 0.01, key by key."""
+"""How often unmarked files reach a small p-value, key by key."""
 
 from __future__ import annotations
 
-import argparse
+from pathlib import Path
 
 import numpy as np
 
 from codemark import Key
-from codemark.carriers.reader import read_carriers
-from codemark.languages.python import language
-from codemark.signal.space import UNTAGGED, Permutation
 from codemark.textfile import decode_any
-from codemark.verifying.scan import Scan
+from evaluation.common import experiment
 from evaluation.corpora import standard_library
+from evaluation.report import Report
+from evaluation.texts import Suspects
 
 
 def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--keys", type=int, default=200)
-    keys = options.parse_args().keys
-    sources = [decode_any(path.read_bytes()).encode() for path in standard_library()]
-    scan = Scan([read_carriers(source, language(".py")).distinct() for source in sources])
-    files, wholes = [], []
-    for _ in range(keys):
-        finding = scan.weigh(scan.positions(Permutation(Key.generate())), UNTAGGED)
-        files.append([file.log10_p for file in finding.files])
-        wholes.append(finding.log10_p)
-    shares = (np.array(files) <= -2).mean(axis=1)
-    print(f"{len(sources)} files, {keys} keys")
-    print(f"share at p <= 0.01: mean {shares.mean():.4f}, worst key {shares.max():.4f}")
-    print(f"smallest log10 p: of a file {np.min(files):.2f}, of the library {min(wholes):.2f}")
+    options = experiment(__doc__, keys=100)
+    options.add_argument(
+        "--javascript",
+        type=Path,
+        metavar="FOLDER",
+        help="read its .js files, such as npm's own, and not Python's standard library",
+    )
+    given = options.parse_args()
+    paths = given.javascript.rglob("*.js") if given.javascript else standard_library()
+    distinct = {path.read_bytes(): str(path) for path in paths if path.is_file()}
+    if not distinct:
+        options.error(f"{given.javascript} holds no .js files")
+    suspects = Suspects({name: decode_any(data) for data, name in distinct.items()})
+    findings = (suspects.finding(Key.generate()) for _ in range(given.keys))
+    table = np.array([[f.log10_p, *(file.log10_p for file in f.files)] for f in findings])
+    wholes, files = table[:, 0], table[:, 1:]
+    row = {
+        "Files": len(distinct),
+        "Keys": given.keys,
+        "Share at 1e-2": f"{np.mean(files <= -2):.4f}",
+        "Under the worst key": f"{np.mean(files <= -2, axis=1).max():.4f}",
+        "Share at 1e-3": f"{np.mean(files <= -3):.5f}",
+        "Lowest log10 p of a file": f"{files.min():.1f}",
+        "Of all files together": f"{wholes.min():.1f}",
+    }
+    language = "javascript" if given.javascript else "python"
+    Report(given.output, f"false-positives-{language}").table("Unmarked code", [row])
 
 
 if __name__ == "__main__":

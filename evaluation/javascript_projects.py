@@ -8,8 +8,9 @@ import tempfile
 from pathlib import Path
 
 from codemark import Key
-from evaluation.common import codemark, parser
+from evaluation.common import codemark, experiment
 from evaluation.javascript_tools import installed, node, program, unpacked
+from evaluation.report import Report
 
 # What qs's test script needs. Its other development dependencies come from git.
 _QS_TESTS = """side-channel@1 tape@5 nyc@10 es-value-fixtures for-each has-bigints has-proto
@@ -95,16 +96,13 @@ def rxjs(folder: Path, model: str) -> dict[str, object]:
 
 
 def main() -> None:
-    options = parser(__doc__)
-    options.add_argument("package", choices=("qs", "rxjs"))
-    options.add_argument("--keys", type=int, default=1)
-    arguments = options.parse_args()
-    for number in range(arguments.keys):
-        with tempfile.TemporaryDirectory() as name:
-            if arguments.package == "qs":
-                print(qs(Path(name), arguments.model, gate=number % 2 == 0), flush=True)
-            else:
-                print(rxjs(Path(name), arguments.model), flush=True)
+    options = experiment(__doc__)
+    options.add_argument("--model", default="builtin", help="as for `codemark mark`")
+    given = options.parse_args()
+    report = Report(given.output, "javascript-projects")
+    with tempfile.TemporaryDirectory() as name:
+        report.table("qs", [qs(Path(name), given.model, gate=gate) for gate in (True, False)])
+        report.table("rxjs", [rxjs(Path(name), given.model)])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Guided marking of MBPP, each task in a file of its own, with no test as a gate."""
+"""Run MBPP's tests."""
 
 from __future__ import annotations
 
@@ -6,14 +6,10 @@ import multiprocessing
 import os
 import signal
 import sys
-import tempfile
 import warnings
-from pathlib import Path
+from collections.abc import Sequence
 
-from codemark import Key
-from evaluation.common import codemark, parser
-from evaluation.corpora import Task, tasks
-from evaluation.measures import auroc
+from evaluation.corpora import Task
 
 
 def _check(task: Task, program: str) -> None:
@@ -30,31 +26,6 @@ def passes(task: Task, program: str) -> bool:
     return process.exitcode == 0
 
 
-def main() -> None:
-    options = parser(__doc__, data=True)
-    options.add_argument("--keys", type=int, default=1)
-    arguments = options.parse_args()
-    sound = [task for task in tasks(arguments.data, "mbpp") if passes(task, task.program)]
-    for _ in range(arguments.keys):
-        with tempfile.TemporaryDirectory() as name:
-            folder, key = Path(name), Key.generate()
-            paths = [folder / f"task{task.number}.py" for task in sound]
-            for task, path in zip(sound, paths, strict=True):
-                path.write_bytes(task.program.encode())
-            before = [file["log10_p"] for file in codemark(key, "verify", ".", cwd=folder)["files"]]
-            result = codemark(
-                key, "mark", ".", "--model", arguments.model, "--no-tests", cwd=folder
-            )
-            after = [file["log10_p"] for file in codemark(key, "verify", ".", cwd=folder)["files"]]
-            changed = sum(file["status"] == "marked" for file in result["files"])
-            pairs = zip(sound, paths, strict=True)
-            failing = [task.number for task, path in pairs if not passes(task, path.read_text())]
-            print(
-                f"{len(sound)} tasks, {changed} changed, failing: {failing}, "
-                f"AUROC {auroc(after, before):.3f}",
-                flush=True,
-            )
-
-
-if __name__ == "__main__":
-    main()
+def verdicts(attempts: Sequence[tuple[Task, str]]) -> list[bool]:
+    """Whether each program passes its task's test."""
+    return [passes(task, program) for task, program in attempts]

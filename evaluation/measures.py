@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,8 @@ class Estimate(NamedTuple):
         return f"{self.value:.1%} ({100 * self.low:.0f}–{100 * self.high:.0f})"
 
     def decimal(self) -> str:
+        if self.low == self.high:  # With no overlap to go by, DeLong's method has no interval.
+            return f"{self.value:.3f}"
         return f"{self.value:.3f} ({self.low:.3f}–{self.high:.3f})"
 
 
@@ -81,4 +85,17 @@ def detection(marked: Floats, unmarked: Floats) -> dict[str, str]:
         "Median log10 p": f"{np.median(marked):.1f}",
         "AUROC": auroc_interval(marked, unmarked).decimal(),
         **{f"Found at 1e{level}": share(marked <= level).percent() for level in LEVELS},
+    }
+
+
+def by_length(
+    lengths: ArrayLike, edges: Sequence[int], marked: Floats, unmarked: Floats
+) -> dict[str, tuple[Floats, Floats]]:
+    """The rows of both tables for each range of lengths that has any. `edges` start the ranges."""
+    bins = np.digitize(np.asarray(lengths), edges) - 1
+    labels = [*(f"{low}–{high - 1}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
+    return {
+        label: (marked[bins == index], unmarked[bins == index])
+        for index, label in enumerate(labels)
+        if index in bins
     }

@@ -1,40 +1,51 @@
-"""Mark each Python program in a folder under many keys, with no tests: does it print the same?"""
+"""Mark each Python or JavaScript program in a folder, with no tests: does it print the same?"""
 
 from __future__ import annotations
 
-import shutil
+import functools
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from codemark import Key
-from evaluation.common import codemark, parser
+from evaluation.common import experiment
+from evaluation.report import Report
+from evaluation.texts import Corpus, on_disk
+
+_RUNNERS = {".py": (sys.executable, "-S"), **dict.fromkeys((".js", ".mjs", ".cjs"), ("node",))}
 
 
-def _output(program: Path) -> tuple[int, bytes]:
-    done = subprocess.run([sys.executable, "-S", program], capture_output=True, timeout=60)
+@functools.cache
+def behaviour(name: str, text: str) -> tuple[int, bytes]:
+    with on_disk({name: text}) as root:
+        command = [*_RUNNERS[Path(name).suffix], name]
+        done = subprocess.run(command, cwd=root, capture_output=True, timeout=60)
     return done.returncode, done.stdout
 
 
 def main() -> None:
-    options = parser(__doc__)
+    options = experiment(__doc__, keys=20)
     options.add_argument("folder", type=Path)
-    options.add_argument("--keys", type=int, default=20)
-    arguments = options.parse_args()
-    expected = {path: _output(path) for path in sorted(arguments.folder.glob("*.py"))}
-    changed = broken = 0
-    for _ in range(arguments.keys):
-        with tempfile.TemporaryDirectory() as name:
-            copies = [Path(shutil.copyfile(path, Path(name) / path.name)) for path in expected]
-            marking = ("mark", ".", "--model", arguments.model, "--no-tests")
-            codemark(Key.generate(), *marking, cwd=Path(name))
-            for (path, output), copy in zip(expected.items(), copies, strict=True):
-                changed += copy.read_bytes() != path.read_bytes()
-                if _output(copy) != output:
-                    broken += 1
-                    print(f"{path.name} prints something else:\n{copy.read_text()}")
-    print(f"{len(expected) * arguments.keys} programs, {changed} changed, {broken} broken")
+    given = options.parse_args()
+    paths = sorted(path for path in given.folder.rglob("*") if path.suffix in _RUNNERS)
+    if not paths:
+        options.error(f"{given.folder} holds no Python or JavaScript programs")
+    rows: dict[str, dict[str, int]] = {}
+    for path in paths:
+        language = "Python" if path.suffix == ".py" else "JavaScript"
+        row = rows.setdefault(language, dict.fromkeys(("Programs", "Changed", "Broken"), 0))
+        row["Programs"] += 1
+        name, original = path.name, path.read_bytes().decode()
+        for _ in range(given.keys):
+            marked = Corpus({name: original}).marked(Key.generate())[name]
+            row["Changed"] += marked != original
+            if behaviour(name, marked) != behaviour(name, original):
+                row["Broken"] += 1
+                print(f"{name} prints something else:\n{marked}", file=sys.stderr)
+    Report(given.output, "programs").table(
+        f"Each program by itself, under {given.keys} keys",
+        [{"Language": language, **row} for language, row in rows.items()],
+    )
 
 
 if __name__ == "__main__":

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import re
 import shlex
-import shutil
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable
 from pathlib import Path
+from random import Random
 
 from codemark import Key
 from evaluation import attacks
-from evaluation.common import codemark, parser, tool
+from evaluation.common import codemark, experiment, positive, tool
 from evaluation.corpora import PROJECTS, Project
+from evaluation.report import Report, Row
+from evaluation.texts import Corpus, Suspects, Texts, read_back
 
 # click 8.2.1 turns warnings into errors, and pytest 9.1 warns about one of its own tests.
 _PYTEST = (
@@ -28,7 +29,7 @@ _PYTEST = (
 )
 
 
-def _tests(root: Path, project: Project) -> str:
+def _tests(root: Path) -> str:
     output = tool(*_PYTEST, cwd=root, PYTHONPATH=str(root / "src")).stdout
     return re.sub(r" in [\d.]+s.*|, \d+ warnings?", "", output.strip().splitlines()[-1])
 
@@ -43,71 +44,52 @@ def _findings(root: Path, project: Project) -> Counter[str]:
     return Counter(" ".join(finding) for finding in found)
 
 
-def _attacked(package: Path, key: Key, *changes: Callable[[Path], object]) -> float:
+def _evidence(corpus: Corpus, marked: Texts, key: Key) -> Row:
+    """log10 p of all files together."""
+    versions = {
+        "Original": corpus.texts,
+        "Marked": marked,
+        **{name: attacks.PYTHON[name](marked, Random()) for name in ("rename-all", "replace-20")},
+        "another-key": corpus.holding(marked).marked(Key.generate()),
+    }
+    return {name: f"{Suspects(v).finding(key).log10_p:.1f}" for name, v in versions.items()}
+
+
+def _measure(project: Project, model: str, gates: list[bool]) -> list[Row]:
+    corpus = Corpus.of([project])
+    rows: list[Row] = []
+    command = shlex.join([sys.executable, "-m", *_PYTEST, "-x"])
+    gated = ("--test-command", command) if project.name == "click" else ()
     with tempfile.TemporaryDirectory() as name:
-        copy = Path(shutil.copytree(package, Path(name) / "src"))
-        for change in changes:
-            change(copy)
-        return float(codemark(key, "verify", ".", cwd=copy)["log10_p"])
-
-
-def _each_file(change: Callable[[str], str]) -> Callable[[Path], object]:
-    return lambda folder: [p.write_text(change(p.read_text())) for p in folder.rglob("*.py")]
+        root = project.copy_to(Path(name))
+        tests, findings = _tests(root), _findings(root, project)
+    for gate in gates:
+        with corpus.unpacked() as (top, (root,)):
+            key, flags = Key.generate(), gated if gate else ("--no-tests",)
+            result = codemark(key, "mark", project.package, "--model", model, *flags, cwd=root)
+            after = _tests(root)
+            rows.append(
+                {
+                    "Project": f"{project.name} {project.version}",
+                    "Gate": "tests" if result["test_command"] else "static",
+                    "Tests": f"as before: {tests}" if after == tests else f"{tests}, NOW {after}",
+                    "New findings": ", ".join(_findings(root, project) - findings) or "none",
+                    **_evidence(corpus, read_back(top, corpus.texts), key),
+                }
+            )
+    return rows
 
 
 def main() -> None:
-    options = parser(__doc__)
-    options.add_argument("--keys", type=int, default=1)
-    options.add_argument("--gate", action="store_true", help="mark with the tests as the gate")
-    options.add_argument("--detection-only", action="store_true", help="run no tests or linters")
-    arguments = options.parse_args()
-    mark = ("mark", "--model", arguments.model)
-    alone: dict[str, list[bool]] = {"lines": [], "lines of code": []}
-    for project in PROJECTS * arguments.keys:
-        with tempfile.TemporaryDirectory() as name:
-            root, key = project.copy_to(Path(name)), Key.generate()
-            package = root / project.package
-            sizes = {
-                p: attacks.lines_inside_functions(p.read_text()) for p in package.rglob("*.py")
-            }
-            report: dict[str, object] = {"original": _attacked(package, key)}
-            if not arguments.detection_only:
-                tests, findings = _tests(root, project), _findings(root, project)
-            gate = ("--test-command", shlex.join([sys.executable, "-m", *_PYTEST, "-x"]))
-            gated = gate if project.name == "click" else ()
-            result = codemark(
-                key,
-                *mark,
-                project.package,
-                *(gated if arguments.gate else ["--no-tests"]),
-                cwd=root,
-            )
-            if not arguments.detection_only:
-                report["tests"] = f"{tests} -> {_tests(root, project)}"
-                report["new findings"] = dict(_findings(root, project) - findings)
-            units = [unit for file in result["files"] for unit in file["left_alone"]]
-            report["failed the gate"] = [u for u in units if "variables by name" not in u["reason"]]
-            verified = codemark(key, "verify", project.package, cwd=root)
-            for file in verified["files"]:
-                for label, size in zip(alone, sizes.get(root / file["path"], (0, 0)), strict=True):
-                    alone[label] += [file["log10_p"] <= -6] * (size >= 150)
-            report["marked"] = verified["log10_p"]
-            report["other key"] = _attacked(package, Key.generate())
-            report["black, no comments"] = _attacked(
-                package,
-                key,
-                _each_file(attacks.without_comments),
-                lambda folder: tool("black", "-q", "-W1", "-l", "60", ".", cwd=folder),
-            )
-            report["renamed"] = _attacked(package, key, _each_file(attacks.with_locals_renamed))
-            report["marked again"] = _attacked(
-                package,
-                key,
-                lambda folder: codemark(Key.generate(), *mark, ".", "--no-tests", cwd=folder),
-            )
-            print(project.name, report, flush=True)
-    for label, found in alone.items():
-        print(f"files with 150 {label} in functions, found alone: {sum(found)} of {len(found)}")
+    options = experiment(__doc__, keys=1)
+    options.add_argument("--model", default="builtin", help="as for `codemark mark`")
+    options.add_argument("--gate", action="store_true", help="one more key, gated by the tests")
+    options.add_argument("--projects", type=positive, help="use only the last few")
+    given = options.parse_args()
+    gates = [False] * given.keys + [True] * given.gate
+    chosen = PROJECTS[-(given.projects or 0) :]
+    rows = [row for project in chosen for row in _measure(project, given.model, gates)]
+    Report(given.output, "projects").table("Whole projects, with log10 p", rows)
 
 
 if __name__ == "__main__":

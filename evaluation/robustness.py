@@ -6,10 +6,12 @@ import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from random import Random
+from unittest import mock
 
 import numpy as np
 
 from codemark import Key
+from codemark.guided.customs import Customs
 from evaluation import attacks
 from evaluation.common import experiment, positive
 from evaluation.corpora import PYTHON_PROJECTS
@@ -19,7 +21,7 @@ from evaluation.report import Report, Row
 from evaluation.sizes import function_lines
 from evaluation.texts import Corpus, Suspects, Texts
 
-_MARKING_AGAIN = ("another-key", "another-tag")
+_MARKING_AGAIN = ("another-key", "another-key-hostile", "another-tag")
 _GOALS = (
     ("rename-all", -3, 0.80),
     ("rename-all-numbered", -3, 0.80),
@@ -36,6 +38,9 @@ def _attacked(name: str, marked: Corpus, key: Key) -> Texts:
         return marked.texts
     if name == "another-key":
         return marked.marked(Key.generate())
+    if name == "another-key-hostile":  # A thief can take out the code that spares earlier marks.
+        with mock.patch.object(Customs, "look_marked", False):
+            return marked.marked(Key.generate())
     if name == "another-tag":
         return marked.marked(key, tag="another")
     return (attacks.PYTHON | attacks.JAVASCRIPT)[name](marked.texts, Random())
@@ -43,17 +48,18 @@ def _attacked(name: str, marked: Corpus, key: Key) -> Texts:
 
 def measure(
     corpus: Corpus, names: Sequence[str], keys: int, strength: float | None
-) -> dict[str, Floats]:
-    """By attack, log10 p of shape (files, keys)."""
-    originals, found = Suspects(corpus.texts), defaultdict(list)
+) -> tuple[dict[str, Floats], dict[str, Texts]]:
+    """By attack, log10 p of shape (files, keys), and the attacked files of the last key."""
+    originals, found, copies = Suspects(corpus.texts), defaultdict(list), {}
     for number in range(keys):
         print(f"key {number + 1} of {keys}", file=sys.stderr, flush=True)
         key = Key.generate()
         marked = corpus.holding(corpus.marked(key, strength=strength))
         found[_UNMARKED].append(originals.log10_p(key))
         for name in names:
-            found[name].append(Suspects(_attacked(name, marked, key)).log10_p(key))
-    return {name: np.array(values).T for name, values in found.items()}
+            copies[name] = _attacked(name, marked, key)
+            found[name].append(Suspects(copies[name]).log10_p(key))
+    return {name: np.array(values).T for name, values in found.items()}, copies
 
 
 def _goals(found: dict[str, Floats], groups: dict[str, list[bool]]) -> list[Row]:
@@ -91,6 +97,7 @@ def main() -> None:
     options.add_argument("--lines", type=positive, default=300, help="inside functions, at least")
     options.add_argument("--projects", type=positive, help="use only the first few")
     options.add_argument("--strength", type=float, help="the owner's κ")
+    options.add_argument("--copydetect", action="store_true", help="give it the same copies")
     given = options.parse_args()
     is_python = given.language == "python"
     known = [*(attacks.PYTHON if is_python else attacks.JAVASCRIPT), *_MARKING_AGAIN]
@@ -105,7 +112,7 @@ def main() -> None:
     texts = {name: text for name, text in whole.texts.items() if sizes[name][0] >= given.lines}
     if not texts:
         options.error(f"no file has {given.lines} lines inside functions")
-    found = measure(whole.holding(texts), names, given.keys, given.strength)
+    found, copies = measure(whole.holding(texts), names, given.keys, given.strength)
 
     report = Report(given.output, f"robustness-{given.language}")
     report.keep("lines inside functions, all and of code", {name: sizes[name] for name in texts})
@@ -120,6 +127,10 @@ def main() -> None:
         **{p.name: [name.startswith(f"{p.name}/") for name in texts] for p in whole.projects},
     }
     report.table("Goals", _goals(found, groups))
+    if given.copydetect:
+        from evaluation import fingerprints
+
+        report.table("copydetect, given the originals", fingerprints.compared(texts, copies))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import contextlib
 import functools
 import itertools
@@ -10,7 +9,6 @@ import logging
 import random
 import re
 import shutil
-import statistics
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -21,7 +19,13 @@ import codemark
 from codemark import Key
 from codemark.tags import ledger
 from codemark.tags.frequencies import frequency_of, relatives
+from evaluation.common import experiment, positive
 from evaluation.corpora import standard_library
+from evaluation.measures import share
+from evaluation.report import Report, Row
+
+_OUTCOMES = ("right", "missed", "wrong")
+_FILE_COUNTS = (1, 2, 4, 8, 16)
 
 
 @dataclass(frozen=True)
@@ -94,12 +98,13 @@ class Package:
         return {found.tag for found in self.verify(files).tags}
 
 
-def _packages(plan: Plan, lines: int) -> Iterator[Package]:
+def _packages(plan: Plan, lines: int, longest: int | None = None) -> Iterator[Package]:
     # Modules with next to no functions, such as tables of codes, are not what anyone marks.
     modules = [
         path
         for path in standard_library()
-        if 50 <= _length(path, plan.code_only) <= lines // 4 and "encodings" not in path.parts
+        if 50 <= _length(path, plan.code_only) <= (longest or lines // 4)
+        if "encodings" not in path.parts
         if path.read_bytes().count(b"def ") >= 3
     ]
     for _ in range(plan.packages):
@@ -107,7 +112,7 @@ def _packages(plan: Plan, lines: int) -> Iterator[Package]:
             yield Package(Path(folder) / "project", modules, lines, plan)
 
 
-def twenty_copies(plan: Plan) -> None:
+def twenty_copies(plan: Plan) -> list[Row]:
     outcomes: dict[str, Counter[str]] = {}
 
     def score(case: str, named: set[str | None], given: set[str]) -> None:
@@ -124,12 +129,12 @@ def twenty_copies(plan: Plan) -> None:
             score("half of its files", package.named(half), {tag})
             score("two whole copies", package.named(files + copies[other]), {tag, other})
             score("half from each of two", package.named(half + rest), {tag, other})
-    for case, counts in outcomes.items():
-        print(f"{case}: " + ", ".join(f"{counts[k]} {k}" for k in ("right", "missed", "wrong")))
+    return [{"Case": case, **{k: n[k] for k in _OUTCOMES}} for case, n in outcomes.items()]
 
 
-def large_copy(plan: Plan) -> None:
+def large_copy(plan: Plan) -> list[Row]:
     """Beside the ledger's 1,000 tags, verify is given tags picked for being harmonics."""
+    rows: list[Row] = []
     for package in _packages(plan, 20_000):
         tag = random.choice(package.register(1000))
         files = package.copy(tag)
@@ -139,41 +144,57 @@ def large_copy(plan: Plan) -> None:
         with contextlib.chdir(package.root):
             result = codemark.verify(files, key=package.key, tags=worst, extract=True)
         right = [found.tag for found in result.tags] == [tag]
-        print(
-            f"20,000 lines: {'only the right tag' if right else result.tags}, "
-            f"log10 p {result.log10_p:.0f}; {len(worst)} harmonic tags on offer; "
-            f"{package.refused} tags refused on the way to 1,000",
-            flush=True,
+        rows.append(
+            {
+                "Named": "only the right tag" if right else str(result.tags),
+                "log10 p": round(result.log10_p),
+                "Harmonic tags on offer": len(worst),
+                "Refused on the way to 1,000": package.refused,
+            }
         )
+    return rows
 
 
-def extraction(plan: Plan) -> None:
-    outcomes: Counter[str] = Counter()
-    evidence = []
-    for package in _packages(plan, 1000):
+def extraction(plan: Plan) -> list[Row]:
+    """With no ledger, from more and more files of a copy. Each has 50 to 250 lines."""
+    outcomes: dict[int, list[str]] = {count: [] for count in _FILE_COUNTS}
+    lines: Counter[int] = Counter()
+    for package in _packages(plan, 250 * max(_FILE_COUNTS), longest=250):
+        for surplus in sorted((package.root / "package").iterdir())[max(_FILE_COUNTS) :]:
+            surplus.unlink()
         (tag,) = package.register(1)
-        result = package.verify(package.copy(tag), extract=True)
-        found = [entry.frequency for entry in result.tags]
-        right = found == [frequency_of(package.key, tag)]
-        outcomes["right" if right else "wrong" if found else "missed"] += 1
-        evidence.append(result.log10_p)
-    counts = ", ".join(f"{outcomes[k]} {k}" for k in ("right", "missed", "wrong"))
-    print(f"extraction: {counts}; median log10 p {statistics.median(evidence):.1f}")
+        copy = package.copy(tag)
+        for count, seen in outcomes.items():
+            files = random.sample(copy, count)
+            found = [entry.frequency for entry in package.verify(files, extract=True).tags]
+            right = found == [frequency_of(package.key, tag)]
+            seen.append("right" if right else "wrong" if found else "missed")
+            lines[count] += sum(_length(file, plan.code_only) for file in files)
+    return [
+        {
+            "Files": count,
+            "Mean lines": round(lines[count] / plan.packages),
+            **{outcome: seen.count(outcome) for outcome in _OUTCOMES},
+            "Extracted": share([outcome == "right" for outcome in seen]).percent(),
+        }
+        for count, seen in outcomes.items()
+    ]
 
 
 def main() -> None:
     experiments = {"copies": twenty_copies, "large": large_copy, "extract": extraction}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("experiment", choices=experiments)
-    parser.add_argument("--packages", type=int, default=5, help="each gets a key of its own")
-    parser.add_argument("--model", default="builtin")
-    parser.add_argument("--strength", type=float)
-    parser.add_argument("--code-only", action="store_true", help="count only lines of code")
-    arguments = parser.parse_args()
+    options = experiment(__doc__)
+    options.add_argument("experiment", choices=experiments)
+    options.add_argument("--packages", type=positive, default=5, help="each has its own key")
+    options.add_argument("--model", default="builtin")
+    options.add_argument("--strength", type=float)
+    options.add_argument("--code-only", action="store_true", help="count only lines of code")
+    given = options.parse_args()
     logging.getLogger("codemark").setLevel(logging.ERROR)
-    experiments[arguments.experiment](
-        Plan(arguments.packages, arguments.model, arguments.strength, arguments.code_only)
-    )
+    plan = Plan(given.packages, given.model, given.strength, given.code_only)
+    name = f"tags-{given.experiment}" + "-code-only" * given.code_only
+    rows = experiments[given.experiment](plan)
+    Report(given.output, name).table(f"{given.packages} packages", rows)
 
 
 if __name__ == "__main__":

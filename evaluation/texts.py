@@ -17,7 +17,7 @@ from codemark import Key
 from codemark.signal.space import UNTAGGED, Permutation
 from codemark.verifying.reading import read
 from codemark.verifying.scan import Finding, Scan
-from evaluation.corpora import Project
+from evaluation.corpora import Project, Task
 from evaluation.javascript_tools import Package
 from evaluation.measures import Floats
 
@@ -61,22 +61,32 @@ class Corpus:
                     texts[f"{project.name}/{inside}"] = path.read_bytes().decode()
         return cls(texts, projects)
 
+    @classmethod
+    def of_tasks(cls, tasks: Iterable[Task], suffix: str) -> Corpus:
+        return cls({f"task{task.number}{suffix}": task.program for task in tasks})
+
     def holding(self, texts: Texts) -> Corpus:
         return Corpus(texts, self.projects)
+
+    @contextlib.contextmanager
+    def unpacked(self) -> Iterator[tuple[Path, dict[Path, list[Path]]]]:
+        """A scratch folder with the projects in it, and the files to mark under each root."""
+        with on_disk({}) as top:
+            roots = [p.copy_to(top).rename(top / p.name) for p in self.projects] or [top]
+            _write(top, self.texts)
+            paths = [top / name for name in self.texts]
+            yield top, {root: [p for p in paths if p.is_relative_to(root)] for root in roots}
 
     def marked(self, key: Key, *, tag: str | None = None, **settings: object) -> Texts:
         """As `codemark mark --no-tests` leaves the files, given no record of an earlier run."""
         logging.getLogger("codemark").setLevel(logging.ERROR)
-        settings = {"model": "builtin", **{k: v for k, v in settings.items() if v is not None}}
-        with on_disk({}) as top:
-            roots = [p.copy_to(top).rename(top / p.name) for p in self.projects] or [top]
-            _write(top, self.texts)
-            for root in roots:
-                (root / "codemark.toml").write_text(tomlkit.dumps(settings))
-                if paths := [top / name for name in self.texts if root in (top / name).parents]:
-                    codemark.mark(
-                        paths, key=key, model=str(settings["model"]), tag=tag, run_tests=False
-                    )
+        model = str(settings.pop("model", "builtin"))
+        given = tomlkit.dumps({name: v for name, v in settings.items() if v is not None})
+        with self.unpacked() as (top, projects):
+            for root, paths in projects.items():
+                (root / "codemark.toml").write_text(given)
+                if paths:
+                    codemark.mark(paths, key=key, model=model, tag=tag, run_tests=False)
             return read_back(top, self.texts)
 
 

@@ -1,0 +1,43 @@
+"""Bits of freedom: log2 of the number of ways in which guided marking could write a file.
+
+A form site that can be flipped counts one bit, and a variable log2 of its acceptable names. It
+is an estimate: sites are taken as independent, and variables that could be added are left out.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from pathlib import Path
+
+from codemark import Key
+from codemark.carriers.sites import Unsafe
+from codemark.config import Config
+from codemark.marking import pipeline
+from codemark.marking.jobs import FileJob
+from codemark.naming.candidates import candidates
+from evaluation.texts import Corpus
+
+
+def _bits(file: FileJob) -> float:
+    contexts, names = set(), 0.0
+    for job in file.open_units:
+        for reading in file.language.language.read(job.original)[1]:
+            for site in reading.sites:
+                with contextlib.suppress(Unsafe):
+                    if site.flip(file.style):
+                        contexts.add(site.context)
+        for variable in file.language.variables(job.original, file.style):
+            names += math.log2(1 + len(candidates(variable, wordy=True)))
+    return len(contexts) + names
+
+
+def bits_of_freedom(corpus: Corpus) -> list[float]:
+    """For each file. No key plays a part, though the pipeline asks for one."""
+    bits: dict[Path, float] = {}
+    with corpus.unpacked() as (top, projects):
+        for root, paths in projects.items():
+            _, selection = pipeline.select(pipeline.Request(root, paths, Key.generate(), Config()))
+            selection.survey()
+            bits |= {file.path: _bits(file) for file in selection.files}
+    return [bits.get(top / name, 0.0) for name in corpus.texts]
