@@ -1,7 +1,7 @@
 """Bits of freedom: log2 of the number of ways in which guided marking could write a file.
 
 A form site that can be flipped counts one bit, and a variable log2 of its acceptable names. It
-is an estimate: sites are taken as independent, and variables that could be added are left out.
+is an estimate: choices are taken as independent, and each function may gain one variable.
 """
 
 from __future__ import annotations
@@ -18,6 +18,19 @@ from codemark.marking.jobs import FileJob
 from codemark.naming.candidates import candidates
 from evaluation.texts import Corpus
 
+_NEW = "unnamed_value"
+
+
+def _names_for_a_new_variable(file: FileJob, unit: bytes) -> int:
+    """How many names the first value that can be given a variable could have."""
+    for named in file.language.with_new_variable(unit, _NEW, file.style):
+        for variable in file.language.variables(named, file.style):
+            if variable.name == _NEW:
+                variable.binding = variable.binding._replace(name="x")
+                if found := candidates(variable, wordy=True):
+                    return len(found)
+    return 0
+
 
 def _bits(file: FileJob) -> float:
     contexts, names = set(), 0.0
@@ -29,6 +42,7 @@ def _bits(file: FileJob) -> float:
                         contexts.add(site.context)
         for variable in file.language.variables(job.original, file.style):
             names += math.log2(1 + len(candidates(variable, wordy=True)))
+        names += math.log2(1 + _names_for_a_new_variable(file, job.original))
     return len(contexts) + names
 
 

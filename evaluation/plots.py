@@ -44,7 +44,7 @@ def draw_lengths(axes: Axes, title: str, bins: Mapping[str, Pair]) -> None:
     for level in LEVELS:
         value, low, high = np.array([share(marked <= level) for marked, _ in bins.values()]).T
         axes.plot(places, value, "o-", markersize=4, label=f"p ≤ 1e{level}")
-        axes.fill_between(places, low, high, alpha=0.15)
+        axes.fill_between(places, low, high, alpha=0.12)
     axes.set_xticks(places, list(bins), fontsize="small", rotation=30)
     axes.set(title=title, xlabel="Lines of code inside functions", ylabel="Share found")
     axes.set_ylim(-0.02, 1.02)

@@ -74,7 +74,7 @@ def _plot(path: Path, curves: dict[str, dict[float, Point]]) -> None:
 
 def main() -> None:
     options = experiment(__doc__, keys=2, data=True)
-    options.add_argument("--strengths", type=float, nargs="+", default=[1, 2, 3, 4, 6, 12])
+    options.add_argument("--strengths", type=float, nargs="+", default=[1, 2, 3, 4, 8])
     options.add_argument("--families", choices=_FAMILIES, nargs="+", default=list(_FAMILIES))
     options.add_argument("--project", choices=[p.name for p in PYTHON_PROJECTS], default="click")
     options.add_argument("--tasks", type=positive, default=200, help="a random sample of MBPP")
