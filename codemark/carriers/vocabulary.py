@@ -30,7 +30,7 @@ computed condition converted copied count counter counts date declaration decode
 delimiter delta denominator dependency description desired detected dimension dirname distance
 divisor docstring dp duplicate dynamic encoded encountered ending escaped evaluated expanded
 explored extracted extras factorial fetched filename filepath filtered final finished flattened
-folder formatted fp fragment fragments frequencies generated generator grouped has held highest
+folder formatted fp fragment fragments frequencies generated generator grouped held highest
 hostname ignored implementation indent indentation inferred initial invalid joined largest
 leftover list lookup lowered lowest magnitude mandatory matched matches matching max maximum
 mean memo mid middle midpoint min minimum modified need needed needs negative neighbor
@@ -45,6 +45,12 @@ transformed translated trimmed truncated unescaped unquoted unrecognized unwrapp
 username validated variable verdict waiting wanted whitespace wrapped zipped
 """.split()
 )
+_ONLY_LAST = frozenset(
+    """
+    diff indent item items min number pad padding parts relative string total
+    """.split()
+)
+"""In front of another word, as in `total_width`, these have no other spelling."""
 _SPELLINGS = {
     word + ending: (pair + ending, variant)
     for pair in _OPPOSITES
@@ -58,9 +64,10 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^A-Za-z_$]+")
 def choice(name: str) -> tuple[str, int] | None:
     """What a name counts as, whatever its case and underscores, and on which side it lies."""
     words = [word.lower() for word in _WORD.findall(name)]
-    for index, word in enumerate(words):
+    counted = [(i, w) for i, w in enumerate(words) if i == len(words) - 1 or w not in _ONLY_LAST]
+    for index, word in counted:
         if word in _SPELLINGS:
             words[index], variant = _SPELLINGS[word]
             return "".join(words), variant
-    varied = any(word in _VARIED or word.removesuffix("s") in _VARIED for word in words)
+    varied = any(word in _VARIED or word.removesuffix("s") in _VARIED for _, word in counted)
     return ("".join(words), 0) if varied else None

@@ -21,7 +21,7 @@ _ENOUGH_WHEN_EDITED = -14.0
 _LONG = (150, 300)
 """Between these many lines in functions, a file's target goes from the one to the other."""
 _SNIPPET_UNITS = 3
-_STEPS = 4
+_GENTLE_STEPS, _STEPS = 2, 4
 
 
 def is_snippet(file: FileJob) -> bool:
@@ -53,22 +53,26 @@ def strengthen(
     chosen: dict[UnitJob, Proposal],
     target: float,
 ) -> None:
-    """Change `chosen` a unit at a time, until these files together reach the target."""
+    """Change `chosen` a unit at a time, until these files together reach the target.
+
+    Names that read worse are a price paid for ENOUGH, and for nothing beyond it.
+    """
     carriers = {file: carriers_of(file, chosen) for file in markers}
-    if log10_p([*carriers.values()], signal) <= target:
+    if (evidence := log10_p([*carriers.values()], signal)) <= target:
         return
     snippets = set(filter(is_snippet, markers))
     # Long functions go first: one more change is least felt there.
     jobs = [job for file in markers for job in file.open_units]
     jobs.sort(key=lambda job: -len(job.file.language.language.scanner.scan(job.original).text))
     for step, job in product(range(_STEPS), jobs):
+        if evidence <= (target if step < _GENTLE_STEPS else ENOUGH):
+            return
         marker = markers[job.file]
         if step:
-            stronger = marker.strengthened(chosen[job], insist=step > 1 or job.file in snippets)
+            stronger = marker.strengthened(chosen[job], insist=step >= _GENTLE_STEPS or job.file in snippets)
         else:
             stronger = next(marker.proposals(job.accepted))
         if stronger.text != chosen[job].text:
             chosen[job] = stronger
             carriers[job.file] = carriers_of(job.file, chosen)
-            if log10_p([*carriers.values()], signal) <= target:
-                return
+            evidence = log10_p([*carriers.values()], signal)
