@@ -9,6 +9,7 @@ import numpy as np
 
 from codemark.carriers import ngrams
 from codemark.carriers.table import ODDITY_PER_NAT, Carriers, Channel, Row
+from codemark.carriers.vocabulary import ODDITY
 from codemark.languages.protocol import Language
 
 _STRETCH = 25
@@ -30,7 +31,8 @@ def read_carriers(source: bytes, language: Language) -> Carriers:
         for binding in reading.bindings:
             if (carrier := binding.carrier(binding.name)) is not None:
                 start = binding.node.start_byte
-                rows.append((carrier[0], binding.channel, carrier[1], start, start, unit, 0))
+                oddity = round(ODDITY_PER_NAT * ODDITY.get(binding.name, 0))
+                rows.append((carrier[0], binding.channel, carrier[1], start, start, unit, oddity))
     placed = Carriers.from_rows(rows)
 
     kept = ngrams.stream(tokens.descriptions)

@@ -57,6 +57,12 @@ _SPELLINGS = {
     for variant, word in enumerate(pair.split("/"))
     for ending in ("", "s")
 }
+ODDITY = {
+    **dict.fromkeys(("outcome", "return_value", "returnValue"), 2.0),
+    **dict.fromkeys(("answer", "elem", "entry", "exception", "output"), 1.5),
+    **dict.fromkeys(("element", "err", "error", "result", "argument", "parameter"), 0.8),
+}
+"""By about how many nats these names are commoner in marked code. This decides no carrier."""
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^A-Za-z_$]+")
 
 
