@@ -1,4 +1,4 @@
-"""From an answer to carriers: find the function in it, and mend it where it was cut off.
+"""From an answer to carriers: find the function in it, and close it where it was cut off.
 
 Nothing here sees the key or the owner's function bodies, so no carrier is kept for matching them.
 """
@@ -65,24 +65,20 @@ def _reply(opening: Opening, text: str) -> tuple[str, str]:
     if block.lstrip().startswith("(") and not opening.has_signature:
         return opening.head, block.lstrip()
     if opening.has_signature and not re.search(r"(?m)^(?:async def|def|class) ", block):
-        body = opening.head.rpartition("\n")[2] if opening.head[-1] != ":" else ""
-        margin = indent_at(opening.head.encode(), 0).decode()
-        indent = max(indent_at(body.encode(), 0).decode(), margin + "    ", key=len)
+        first, last = (indent_at(opening.head.encode(), at) for at in (0, -1))
+        indent = (last if len(last) > len(first) else first + b"    ").decode()
         return opening.head, "\n" + textwrap.indent(textwrap.dedent(block), indent)
     return "", block
 
 
-def _mended(code: bytes, scanner: Scanner, *, braces: bool) -> bytes:
-    """Close the brackets that are open, and give a block that has only been announced a body."""
+def _closed(code: bytes, scanner: Scanner) -> bytes:
+    """With the brackets closed that were open where the answer was cut off."""
     pending: list[bytes] = []
-    words = scanner.scan(code).text
-    for word in words:
+    for word in scanner.scan(code).text:
         if word in _CLOSERS:
             pending.append(_CLOSERS[word])
         elif pending[-1:] == [word]:
             pending.pop()
-    if not braces and not pending and words[-1:] == [b":"]:
-        return code + b"\n" + indent_at(code, len(code.rstrip())) + b" pass\n"
     return code + b"\n" + b"".join(reversed(pending)) + b"\n"
 
 
@@ -94,16 +90,15 @@ def function_in(opening: Opening, answer: Answer) -> bytes:
     else:
         head, rest = opening.head, text.removeprefix(opening.prompt)
     known, code = len(head.encode()), (head + rest).encode("utf-8", "replace")
-    language = opening.language
-    end = function_end(code, known, language.scanner) if head else None
-    code = _mended(code[:end], language.scanner, braces=language.name != "python")
+    scanner = opening.language.scanner
+    code = _closed(code[: function_end(code, known, scanner) if head else None], scanner)
     return opening.before + code + opening.after if head else code
 
 
 def carriers_in(opening: Opening, answer: Answer) -> Carriers:
     """The distinct carriers that the model wrote. Those that the prompt gave it do not count."""
     found = read_carriers(function_in(opening, answer), opening.language)
-    given = read_carriers(opening.before + opening.head.encode(), opening.language)
+    given = read_carriers(function_in(opening, Answer("")), opening.language)
     own = ~np.isin(found.digest, given.digest)
     if opening.has_signature:
         own &= found.channel != Channel.PARAMETERS
