@@ -12,6 +12,7 @@ from tree_sitter import Node
 from codemark.carriers.document import Document
 from codemark.carriers.scanner import Tokens
 from codemark.carriers.sites import Reading
+from codemark.languages.python import shapes
 from codemark.languages.python.bindings import BindingCollector
 from codemark.languages.python.forms import RULES
 from codemark.languages.python.lexer import SCANNER
@@ -24,6 +25,12 @@ _TOKEN_RULES: dict[bytes, list[Rule]] = {b"for": [], b":=": [], b"lambda": []}
 for _rule in RULES:
     for _token in _rule.tokens:
         _TOKEN_RULES.setdefault(_token, []).append(_rule)
+_USELESS = {
+    b"else": re.compile(rb"else:").match,
+    b"in": re.compile(rb"in \w").match,
+    b"for": re.compile(rb"for [\w, ]++(?:[\w.]|\([\w., ]*+\))*+:\n").match,
+    b"len": re.compile(rb"len\([\w.]++\)(?:[:,\]\n]| [-+*/=!])").match,
+}
 _OWNERS = {"for_statement": "loop", "while_statement": "loop"}
 _DEFINITIONS = ("function_definition", "class_definition", "decorated_definition")
 _MALFORMED = (LookupError, StopIteration, ValueError, TypeError, AttributeError, RecursionError)
@@ -61,11 +68,6 @@ def _loose_statements(root: Node, has_functions: bool) -> list[list[Node]]:
     return [run for run in runs if run]
 
 
-def _assigns(statement: Node) -> bool:
-    """Of expression statements, rules are shown only these: calls and docstrings are no sites."""
-    return (inner := statement.child(0)) is not None and inner.type == "assignment"
-
-
 class _UnitReader:
     def __init__(self, document: Document, first: Node, last: Node) -> None:
         self.document = document
@@ -88,14 +90,21 @@ class _UnitReader:
             for index, node in enumerate(block):
                 kind = node.type
                 try:
-                    if kind == "expression_statement" and not _assigns(node):
-                        continue
-                    if rules := _STATEMENT_RULES.get(kind):
-                        branch = Branch.of(node) if kind == "if_statement" else None
+                    shape: str | None = kind
+                    branch = None
+                    if kind == "expression_statement":
+                        if not (shape := shapes.of_expression(node)):
+                            continue
+                    elif kind == "if_statement":
+                        shape = shapes.of_branch(branch := Branch.of(node))
+                    if rules := _STATEMENT_RULES.get(shape or ""):
                         spot = Spot(function, block, index, owner, guarded, node, branch)
                         for rule in rules:
                             if form := rule.find(spot):
                                 self.reading.sites.append(rule.site(form, node))
+                    if branch and not branch.elifs:  # Its blocks are at hand.
+                        pending += [(function, b, "other", guarded) for b in branch.blocks]
+                        continue
                     self.collector.statement(function, node, kind)
                 except _MALFORMED:
                     pass
@@ -140,6 +149,14 @@ class _UnitReader:
             pass
 
 
+def _offsets(document: Document, word: bytes) -> list[int]:
+    """Where the token stands, but for places at which the text around it rules out a carrier."""
+    found = document.offsets_of(SCANNER.describe(word))
+    if not (useless := _USELESS.get(word)):
+        return found
+    return [offset for offset in found if not useless(document.source, offset)]
+
+
 def read_units(
     document: Document, *, among_functions: bool = False, every_name: bool = True
 ) -> list[Reading]:
@@ -166,7 +183,7 @@ def read_units(
 
     starts = [reader.reading.start for reader in readers]
     for word in _TOKEN_RULES:
-        for offset in document.offsets_of(SCANNER.describe(word)):
+        for offset in _offsets(document, word):
             index = bisect_right(starts, offset) - 1
             if index >= 0 and offset < readers[index].reading.end:
                 readers[index].token(word, offset)

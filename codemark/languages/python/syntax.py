@@ -116,6 +116,11 @@ class Branch:
         return not self.elifs and self.else_clause is None
 
     @property
+    def blocks(self) -> list[list[Node]]:
+        """The first and the `else` block."""
+        return [self.body, self.orelse] if self.else_clause else [self.body]
+
+    @property
     def exits(self) -> bool:
         return self.body[-1].type in EXITS
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.conditions import checks_a_type, is_negative, negated
+from codemark.languages.python.shapes import IF_ELSE
 from codemark.languages.python.syntax import Branch, Spot
 from codemark.languages.python.writing import Writer, declare_the_same
 from codemark.languages.rules import Form, Rule
@@ -14,7 +15,7 @@ _WIDEST = 600
 def find(spot: Spot) -> Form | None:
     branch: Branch = spot.branch
     function, node, else_clause = spot.function, spot.node, branch.else_clause
-    if branch.elifs or else_clause is None:
+    if else_clause is None:
         return None
     negative = is_negative(function, branch.condition)
     if negative is None or function.document.width(node) > _WIDEST:
@@ -43,4 +44,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, negative, flip)
 
 
-RULE = Rule("branch-order", 3.0, find, statements=("if_statement",), usual=0.14)
+RULE = Rule("branch-order", 3.0, find, statements=(IF_ELSE,), usual=0.14)

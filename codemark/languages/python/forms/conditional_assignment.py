@@ -6,6 +6,7 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.choices import Choice
+from codemark.languages.python.shapes import ASSIGNMENT, IF_ELSE
 from codemark.languages.python.syntax import Branch, PyFunction, Spot, assignment, is_name
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -26,7 +27,7 @@ def find(spot: Spot) -> Form | None:
     text = function.document.text
     branch: Branch | None = spot.branch
     if branch:
-        if branch.elifs or len(branch.body) != 1 or len(branch.orelse) != 1:
+        if len(branch.body) != 1 or len(branch.orelse) != 1:
             return None
         first, second = assignment(branch.body[0]), assignment(branch.orelse[0])
         if not first or not second or text(first[0]) != text(second[0]):
@@ -64,6 +65,6 @@ RULE = Rule(
     "conditional-assignment",
     3.0,
     find,
-    statements=("if_statement", "expression_statement"),
+    statements=(IF_ELSE, ASSIGNMENT),
     usual=0.73,
 )

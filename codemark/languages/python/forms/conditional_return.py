@@ -5,6 +5,7 @@ from __future__ import annotations
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.choices import Choice
 from codemark.languages.python.endings import continues_a_dispatch, other_ending
+from codemark.languages.python.shapes import GUARD, IF_ELSE
 from codemark.languages.python.syntax import Branch, Spot, returned
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -41,5 +42,5 @@ def find(spot: Spot) -> Form | None:
 
 
 RULE = Rule(
-    "conditional-return", 3.0, find, statements=("if_statement", "return_statement"), usual=0.36
+    "conditional-return", 3.0, find, statements=(GUARD, IF_ELSE, "return_statement"), usual=0.36
 )

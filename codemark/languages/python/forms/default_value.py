@@ -6,6 +6,7 @@ from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.choices import Choice
 from codemark.languages.python.conditions import comparison
 from codemark.languages.python.initialisers import refuse_shared
+from codemark.languages.python.shapes import ASSIGNMENT, LONE_IF
 from codemark.languages.python.syntax import Branch, Spot, assignment
 from codemark.languages.python.writing import Writer, refuse_lone_nested_if
 from codemark.languages.rules import Form, Rule
@@ -16,7 +17,7 @@ def find(spot: Spot) -> Form | None:
     function, node = spot.function, spot.node
     text = function.document.text
     branch: Branch | None = spot.branch
-    if branch and (not branch.alone or len(branch.body) != 1):
+    if branch and len(branch.body) != 1:
         return None
     assigned = assignment(branch.body[0] if branch else node)
     if not assigned or assigned[0].type != "identifier":
@@ -48,6 +49,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("default", choice.anchors(function)), branch is None, flip)
 
 
-RULE = Rule(
-    "default-value", 3.0, find, statements=("if_statement", "expression_statement"), usual=0.15
-)
+RULE = Rule("default-value", 3.0, find, statements=(LONE_IF, ASSIGNMENT), usual=0.15)

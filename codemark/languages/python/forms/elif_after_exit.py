@@ -9,6 +9,7 @@ from tree_sitter import Node
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import line_end, line_start
+from codemark.languages.python.shapes import GUARD, IF_CHAIN
 from codemark.languages.python.syntax import Branch, Spot, statements
 from codemark.languages.python.writing import Writer, last_token_end
 from codemark.languages.rules import Form, Rule
@@ -73,4 +74,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, bool(branch.elifs), flip)
 
 
-RULE = Rule("elif-after-exit", 2.0, find, statements=("if_statement",), usual=0.26)
+RULE = Rule("elif-after-exit", 2.0, find, statements=(GUARD, IF_CHAIN), usual=0.26)

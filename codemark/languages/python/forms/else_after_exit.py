@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.endings import continues_a_dispatch, other_ending
+from codemark.languages.python.shapes import GUARD, IF_ELSE
 from codemark.languages.python.syntax import Branch, Spot
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -30,4 +31,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, branch.else_clause is not None, flip)
 
 
-RULE = Rule("else-after-exit", 2.0, find, statements=("if_statement",), usual=0.23)
+RULE = Rule("else-after-exit", 2.0, find, statements=(GUARD, IF_ELSE), usual=0.23)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.conditions import checks_a_type, is_negative, negated
 from codemark.languages.python.endings import continues_a_dispatch, other_ending
+from codemark.languages.python.shapes import GUARD
 from codemark.languages.python.syntax import Branch, Spot, all_simple
 from codemark.languages.python.writing import Writer, declare_the_same
 from codemark.languages.rules import Form, Rule
@@ -15,7 +16,7 @@ _WIDEST = 160
 def find(spot: Spot) -> Form | None:
     branch: Branch = spot.branch
     function, node = spot.function, spot.node
-    if not branch.alone or not (rest := other_ending(spot)) or not all_simple(branch.body):
+    if not (rest := other_ending(spot)) or not all_simple(branch.body):
         return None
     negative = is_negative(function, branch.condition)
     document = function.document
@@ -41,4 +42,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, negative, flip)
 
 
-RULE = Rule("exit-order", 3.0, find, statements=("if_statement",), usual=0.37)
+RULE = Rule("exit-order", 3.0, find, statements=(GUARD,), usual=0.37)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.conditions import is_negative, negated
+from codemark.languages.python.shapes import GUARD, LONE_IF
 from codemark.languages.python.syntax import EXITS, Branch, Spot, is_docstring
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -16,7 +17,7 @@ _SKIPS = {"loop": "continue", "function": "return"}
 def find(spot: Spot) -> Form | None:
     branch: Branch = spot.branch
     function, node = spot.function, spot.node
-    if not branch.alone or (skip := _SKIPS.get(spot.owner)) is None:
+    if (skip := _SKIPS.get(spot.owner)) is None:
         return None
     nested = spot.index == len(spot.block) - 1
     only = branch.body[0]
@@ -55,4 +56,4 @@ def find(spot: Spot) -> Form | None:
     return Form(context, nested, flip)
 
 
-RULE = Rule("guard-clause", 4.0, find, statements=("if_statement",), usual=0.83)
+RULE = Rule("guard-clause", 4.0, find, statements=(GUARD, LONE_IF), usual=0.83)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.initialisers import refuse_shared
+from codemark.languages.python.shapes import ASSIGNMENT, LONE_IF
 from codemark.languages.python.syntax import Branch, Spot, assignment
 from codemark.languages.python.writing import Writer, refuse_lone_nested_if
 from codemark.languages.rules import Form, Rule
@@ -19,7 +20,7 @@ _OPERANDS = frozenset(
 def find(spot: Spot) -> Form | None:
     function, node = spot.function, spot.node
     branch: Branch | None = spot.branch
-    if branch and (not branch.alone or len(branch.body) != 1):
+    if branch and len(branch.body) != 1:
         return None
     assigned = assignment(branch.body[0] if branch else node)
     if not assigned or assigned[0].type != "identifier":
@@ -50,4 +51,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("or", document.anchors(value)), branch is None, flip)
 
 
-RULE = Rule("or-default", 2.0, find, statements=("if_statement", "expression_statement"), usual=0.6)
+RULE = Rule("or-default", 2.0, find, statements=(LONE_IF, ASSIGNMENT), usual=0.6)

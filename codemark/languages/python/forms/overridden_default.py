@@ -5,6 +5,7 @@ from __future__ import annotations
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.choices import Choice
 from codemark.languages.python.initialisers import is_inert, is_new, refuse_captured
+from codemark.languages.python.shapes import ASSIGNMENT
 from codemark.languages.python.syntax import Branch, Spot, assignment
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -52,4 +53,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("assign", choice.anchors(function)), last == node, flip)
 
 
-RULE = Rule("overridden-default", 3.0, find, statements=("expression_statement",), usual=0.84)
+RULE = Rule("overridden-default", 3.0, find, statements=(ASSIGNMENT,), usual=0.84)

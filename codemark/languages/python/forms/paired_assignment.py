@@ -8,6 +8,7 @@ from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.layout import adjacent
 from codemark.languages.python.initialisers import is_inert
+from codemark.languages.python.shapes import ASSIGNMENT
 from codemark.languages.python.syntax import Spot, assignment
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -62,4 +63,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("paired", add(*map(document.anchors, values))), joined, flip)
 
 
-RULE = Rule("paired-assignment", 2.0, find, statements=("expression_statement",), usual=0.3)
+RULE = Rule("paired-assignment", 2.0, find, statements=(ASSIGNMENT,), usual=0.3)

@@ -6,6 +6,7 @@ from tree_sitter import Node
 
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style
+from codemark.languages.python.shapes import GUARD
 from codemark.languages.python.syntax import Branch, PyFunction, Spot
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
@@ -30,7 +31,7 @@ def _exit(function: PyFunction, node: Node | None) -> bytes | None:
 def find(spot: Spot) -> Form | None:
     branch: Branch = spot.branch
     function, node = spot.function, spot.node
-    if not branch.alone or not branch.exits or (leave := _exit(function, node)) is None:
+    if (leave := _exit(function, node)) is None:
         return None
     condition, following = bare(branch.condition), spot.neighbour(1)
     merged = condition.type == "boolean_operator" and child(condition, "operator").type == "or"
@@ -65,4 +66,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("split", add(*map(document.anchors, tests))), merged, flip)
 
 
-RULE = Rule("split-guard", 3.0, find, statements=("if_statement",), usual=0.81)
+RULE = Rule("split-guard", 3.0, find, statements=(GUARD,), usual=0.81)

@@ -8,6 +8,7 @@ from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import adjacent, line_start, rest_of_line, starts_line, swap
 from codemark.languages.python.initialisers import is_inert, is_new, refuse_captured
+from codemark.languages.python.shapes import ASSIGNMENT, COMPUTATION
 from codemark.languages.python.syntax import Spot
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child
@@ -39,9 +40,11 @@ def find(spot: Spot) -> Form | None:
     function, node, following = spot.function, spot.node, spot.neighbour(1)
     if spot.guarded or not following or not (first := _binding(node)):
         return None
-    if not (second := _binding(following)) or not adjacent(node, following):
+    if not (second := _binding(following)):
         return None
     inert = [name for name, value in (first, second) if is_inert(value)]
+    if not inert or not adjacent(node, following):
+        return None
     movable = [name for name in inert if is_new(function, name, node)]
     document = function.document
     if not movable or not _starts_pair(spot):
@@ -70,4 +73,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("statements", add(*anchors)), anchors[0] < anchors[1], flip)
 
 
-RULE = Rule("statement-order", 1.0, find, statements=("expression_statement",))
+RULE = Rule("statement-order", 1.0, find, statements=(ASSIGNMENT, COMPUTATION))

@@ -7,6 +7,7 @@ from tree_sitter import Node
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import line_start, rest_of_line, starts_line
 from codemark.languages.python.conditions import comparison
+from codemark.languages.python.shapes import GUARD, IF_ELSE, LONE_IF
 from codemark.languages.python.syntax import Branch, Spot, assignment, margin
 from codemark.languages.python.writing import Writer, refuse_lone_nested_if
 from codemark.languages.rules import Form, Rule
@@ -42,7 +43,7 @@ def find(spot: Spot) -> Form | None:
         return None
     if not inline and before and document.source[before.end_byte : node.start_byte].strip():
         return None  # A comment stands between them.
-    if value.type not in _VALUES or branch.elifs:
+    if value.type not in _VALUES:
         return None
     width = document.width(value) + document.width(branch.condition) - document.width(outer)
     if margin(node) + width > _WIDEST:
@@ -77,4 +78,4 @@ def find(spot: Spot) -> Form | None:
     return Form(function.context("walrus", document.anchors(value)), inline, flip)
 
 
-RULE = Rule("walrus", 4.0, find, statements=("if_statement",), usual=0.08)
+RULE = Rule("walrus", 4.0, find, statements=(GUARD, LONE_IF, IF_ELSE), usual=0.08)
