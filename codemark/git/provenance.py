@@ -10,6 +10,13 @@ from codemark.errors import CodemarkError
 from codemark.git.repository import Repository
 
 _TIMEOUT = 5.0
+# A suspect that copied the settings passes for the project, with its own .git/config.
+_RUN_NOTHING = {
+    "GIT_ALLOW_PROTOCOL": "none",
+    "GIT_CONFIG_COUNT": "1",
+    "GIT_CONFIG_KEY_0": "core.fsmonitor",
+    "GIT_CONFIG_VALUE_0": "false",
+}
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class Provenance:
 def first_recorded(root: Path, fingerprint: str) -> Provenance | None:
     """The first commit whose settings name the key. None if this clone cannot tell."""
     try:
-        repository = Repository(root)
+        repository = Repository(root, **_RUN_NOTHING)
         names = [repository.name(root.resolve() / n) for n in (CONFIG_FILE, "pyproject.toml")]
         search = ("log", "--topo-order", "--no-show-signature", "--no-textconv", "--format=%H %cI")
         found = repository.answer(*search, f"-S{fingerprint}", "--", *names, timeout=_TIMEOUT)

@@ -22,6 +22,7 @@ _LONG = (150, 300)
 """Between these many lines in functions, a file's target goes from the one to the other."""
 _SNIPPET_UNITS = 3
 _GENTLE_STEPS, _STEPS = 2, 4
+_TINY_TOKENS = 40
 
 
 def is_snippet(file: FileJob) -> bool:
@@ -55,21 +56,28 @@ def strengthen(
 ) -> None:
     """Change `chosen` a unit at a time, until these files together reach the target.
 
-    Names that read worse are a price paid for ENOUGH, and for nothing beyond it.
+    Names that read worse, and variables in tiny functions, are a price paid for ENOUGH and for
+    nothing beyond it.
     """
     carriers = {file: carriers_of(file, chosen) for file in markers}
     if (evidence := log10_p([*carriers.values()], signal)) <= target:
         return
     snippets = set(filter(is_snippet, markers))
     # Long functions go first: one more change is least felt there.
-    jobs = [job for file in markers for job in file.open_units]
-    jobs.sort(key=lambda job: -len(job.file.language.language.scanner.scan(job.original).text))
-    for step, job in product(range(_STEPS), jobs):
-        if evidence <= (target if step < _GENTLE_STEPS else ENOUGH):
+    sizes = {
+        job: len(file.language.language.scanner.scan(job.original).text)
+        for file in markers
+        for job in file.open_units
+    }
+    for step, job in product(range(_STEPS), sorted(sizes, key=lambda job: -sizes[job])):
+        is_gentle = step == 0 or (step < _GENTLE_STEPS and sizes[job] >= _TINY_TOKENS)
+        if evidence <= (target if is_gentle else ENOUGH):
             return
         marker = markers[job.file]
         if step:
-            stronger = marker.strengthened(chosen[job], insist=step >= _GENTLE_STEPS or job.file in snippets)
+            stronger = marker.strengthened(
+                chosen[job], insist=step >= _GENTLE_STEPS or job.file in snippets
+            )
         else:
             stronger = next(marker.proposals(job.accepted))
         if stronger.text != chosen[job].text:

@@ -52,7 +52,8 @@ def by_content(source: bytes, suffix: str = "") -> Language | None:
     if own == plenty:
         return if_no_rival
     # The C-like readers give much the same tokens, so one is no rival to another.
-    rivals = (".py", ".js") if BY_SUFFIX.get(suffix) is C_LIKE else _PATTERNS
+    is_c_like = (declared := by_suffix(suffix)) is not None and declared.scanner is C_LIKE.scanner
+    rivals = (".py", ".js") if is_c_like else _PATTERNS
     count, best = max((_signs(other, source), other) for other in rivals if other != family)
     if count <= own:
         return if_no_rival

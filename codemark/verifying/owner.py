@@ -19,13 +19,6 @@ from codemark.progress import Progress
 from codemark.tags.frequencies import frequency_of, normalised
 from codemark.tags.ledger import known_tags
 
-_GIT_RUNS_NOTHING = {
-    "GIT_ALLOW_PROTOCOL": "none",
-    "GIT_CONFIG_COUNT": "1",
-    "GIT_CONFIG_KEY_0": "core.fsmonitor",
-    "GIT_CONFIG_VALUE_0": "false",
-}
-
 
 @dataclass(frozen=True)
 class Owner:
@@ -35,17 +28,7 @@ class Owner:
     """The project whose history may say how old a key is. Never one that is being examined."""
 
     def provenance(self, fingerprint: str) -> Provenance | None:
-        if self.root is None:
-            return None
-        # A suspect that copied the settings passes for the project, with its own .git/config.
-        before = dict(os.environ)
-        os.environ.update(_GIT_RUNS_NOTHING)
-        try:
-            return first_recorded(self.root, fingerprint)
-        finally:
-            for name in _GIT_RUNS_NOTHING:
-                del os.environ[name]
-            os.environ.update(before)
+        return first_recorded(self.root, fingerprint) if self.root else None
 
 
 def _holds(folder: Path, path: Path) -> bool:

@@ -113,3 +113,9 @@ def test_broken_text_is_read_and_its_carriers_lie_inside_it(start, length, noise
 @pytest.mark.parametrize("nested", ["(", "[", "{", "() => ", "if (a) ", "a ? b : ", "`${"])
 def test_deep_nesting_does_not_hide_the_rest_of_the_file(nested):
     assert set(carriers(EMITTED + "function f() {" + nested * 3000)) >= set(carriers(EMITTED))
+
+
+@pytest.mark.parametrize("before", ["", "const banner = `two\nlines`;\n"])
+def test_a_stray_backtick_loses_nothing(before):
+    clean = before + EMITTED + "const quoted = `${score}`;\n" + SAMPLE
+    assert carriers(clean.replace("function score", "`\nfunction score")) == carriers(clean)

@@ -65,9 +65,9 @@ PROSE = Tokenised(
 
 _HASH = ".rb .sh .bash .zsh .pl .pm .r .jl .ex .exs .nim .cr .ps1 .tcl .pyx .pyi .coffee .mojo"
 _DASH = ".lua .sql .hs .elm .ada .adb .vhd"
-_PROSE = ".md .markdown .rst .txt .adoc .tex"
+_PROSE = ".adoc .tex"
 _C_LIKE = """.cc .cpp .cxx .hpp .hh .cs .go .rs .kt .kts .scala .swift .m .mm .php .dart .groovy
-    .zig .sol .cu .v .d .vue .svelte .c .h .java"""
+    .zig .sol .cu .v .d .vue .svelte"""
 BY_SUFFIX: dict[str, Language] = {
     suffix: language
     for suffixes, language in (

@@ -5,7 +5,7 @@ from __future__ import annotations
 from codemark.carriers.scanner import Tokens
 from codemark.carriers.sites import Reading
 from codemark.languages.javascript.lexer import SCANNER
-from codemark.languages.javascript.parsing import dialect_of
+from codemark.languages.javascript.parsing import dialect_of, without_stray_backtick
 from codemark.languages.javascript.reader import read_units
 from codemark.languages.javascript.units import parse
 from codemark.languages.protocol import Language, Markable
@@ -20,6 +20,9 @@ class JavaScript:
 
     def read(self, source: bytes) -> tuple[Tokens, list[Reading]]:
         parsed = parse(source, self._dialect)
+        if parsed.document.root.has_error and source.count(b"`") % 2:
+            if mended := without_stray_backtick(source, self._dialect):
+                parsed = parse(mended, self._dialect)
         return parsed.document.tokens, read_units(parsed)
 
     def marking(self) -> Markable:

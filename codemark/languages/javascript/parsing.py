@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from itertools import islice
 
 from tree_sitter import Language, Node, Parser
 
@@ -14,6 +15,7 @@ _DIALECTS = {".ts": "typescript", ".mts": "typescript", ".cts": "typescript", ".
 _LONG_LINE = 4000
 _CHUNK = 1024
 _REREADS = 40
+_BACKTICKS_TRIED = 8
 _TYPE_DECLARATION = re.compile(
     rb"(?:export +)?(?:declare +[a-z]|interface +[\w$]|type +(?:\*|[\w$]+ *[<=]))"
 )
@@ -63,6 +65,18 @@ def _without_type_declarations(source: bytes) -> bytes:
         depth += _DEPTH.get(word, 0)
         inside = inside and (depth > 0 or word != b";")
     return bytes(blanked)
+
+
+def without_stray_backtick(source: bytes, dialect: str) -> bytes | None:
+    """The text with a space for the one backtick that turns its code into strings, if one does."""
+    tokens = SCANNER.scan(source)
+    pairs = zip(tokens.text, tokens.starts.tolist(), strict=True)
+    suspects = (offset for word, offset in pairs if word[:1] == b"`" and b"\n" in word)
+    for offset in islice(suspects, _BACKTICKS_TRIED):
+        mended = source[:offset] + b" " + source[offset + 1 :]
+        if not parse_tree(mended, dialect).has_error:
+            return mended
+    return None
 
 
 def parse_tree(source: bytes, dialect: str) -> Node:
