@@ -21,7 +21,7 @@ _ENOUGH_WHEN_EDITED = -14.0
 _LONG = (150, 300)
 """Between these many lines in functions, a file's target goes from the one to the other."""
 _SNIPPET_UNITS = 3
-_GENTLE_STEPS, _STEPS = 2, 4
+_STEPS = ("decide again", "add", "insist", "insist")
 _TINY_TOKENS = 40
 
 
@@ -69,14 +69,14 @@ def strengthen(
         for file in markers
         for job in file.open_units
     }
-    for step, job in product(range(_STEPS), sorted(sizes, key=lambda job: -sizes[job])):
-        is_gentle = step == 0 or (step < _GENTLE_STEPS and sizes[job] >= _TINY_TOKENS)
+    for step, job in product(_STEPS, sorted(sizes, key=lambda job: -sizes[job])):
+        is_gentle = step == "add" and sizes[job] >= _TINY_TOKENS
         if evidence <= (target if is_gentle else ENOUGH):
-            return
+            continue
         marker = markers[job.file]
-        if step:
+        if step != "decide again":
             stronger = marker.strengthened(
-                chosen[job], insist=step >= _GENTLE_STEPS or job.file in snippets
+                chosen[job], insist=step == "insist" or job.file in snippets
             )
         else:
             stronger = next(marker.proposals(job.accepted))

@@ -33,7 +33,8 @@ def _is_phrase(words: Words) -> bool:
 def _qualifier(words: Words) -> Words:
     """The words, if they say something when put in front of a name."""
     fits = _is_phrase(words) and len(words) <= 2
-    return words if fits and words[-1] not in lexicon.UNSPECIFIC else ()
+    # What is `current` where a value is taken may not be where it is used.
+    return words if fits and words[-1] not in lexicon.UNSPECIFIC | {"current"} else ()
 
 
 def product_of(callee: Words) -> Words:
@@ -192,9 +193,9 @@ def _from_uses(variable: Variable, words: Words) -> Iterator[Proposal]:
     elif name in ("res", "ret", "rv", "r") and kinds <= {"call", "list", "dict", "text", "number"}:
         if not {"response", "request", "get", "post"} & {w for o in variable.origins for w in o[1]}:
             yield from ((words, 0.2) for words in [("result",)])
-    if name in ("result", "results", "res", "rv", "out", "output") and len(kinds) == 1:
-        for kind in kinds & {"list", "dict", "set"}:
-            yield from (((noun, kind), 0.9) for noun in ("result", "output"))
+    if name in ("result", "res", "rv", "out", "output") and len(kinds) == 1:
+        noun = "output" if name.startswith("out") else "result"
+        yield from (((noun, kind), 0.9) for kind in kinds & {"list", "dict", "set"})
 
     if kinds == {"number"}:
         if "counter" in uses and not uses & {"sum", "product", "indexed", "decreases"}:

@@ -19,6 +19,7 @@ _ONLY_FOR = {
     "position": ("find", "rfind", "index"),
 }
 _COUNTS = ("num", "n", "nb", "number")
+_SHORT_PLURALS = frozenset("args attrs chars cols coords dirs funcs params".split())
 _POSITIONS = frozenset("start end stop begin left right mid low high".split())
 _OPPOSITES = (
     {"start", "begin", "end", "stop"},
@@ -58,8 +59,10 @@ def _alternatives(variable: Variable, words: Words, index: int) -> Iterator[Prop
     for long in _look_up(lexicon.AMBIGUOUS, word):
         if (singular(long[-1]) or long[-1]) in context:
             yield long, 0.0
+    if len(words) > 1 and any(word in o.words for o in variable.origins if o.kind == "attribute"):
+        return  # It echoes the attribute that it saves.
     for short in _look_up(lexicon.SHORT_FORMS, word):
-        if short != ("idxs",):
+        if not singular(word) or short[0] in _SHORT_PLURALS:
             yield short, 0.9 if len(words) > 1 else 1.5
     if len(words) == 1:
         yield from ((state, 0.7) for state in lexicon.STATES.get(word, []))
@@ -133,7 +136,7 @@ def rephrasings(variable: Variable, words: Words) -> Iterator[Proposal]:
     for kind in ("list", "set"):
         if kinds == {kind}:
             if len(words) == 1 and (stem := one_of(words)):
-                yield (*stem, kind), 1.0
+                yield (*stem, kind), 1.5
             if len(words) > 1 and last == kind and many(words[:-1]):
                 yield many(words[:-1]), 0.3
     if kinds == {"flag"}:

@@ -35,6 +35,9 @@ def variables(body, signature="def f(a, lines):", **style):
         ("f = os.open(a)\ng(f)", "f", set(), {"fp", "file", "stream"}),
         ("for it in iterables: g(it)", "it", {"iterable"}, {"entry", "item"}),
         ("f, done = g()\nreturn f", "f", set(), {"result", "output"}),
+        ("lineno = a.current.lineno", "lineno", {"line_number"}, {"current_lineno"}),
+        ("old_max_width = a.max_width", "old_max_width", set(), {"old_largest_width"}),
+        ("extensions = g()", "extensions", set(), {"exts"}),
         ("exc_name = g()", "exc_name", set(), {"error_name", "exc_label"}),
     ],
 )
