@@ -7,7 +7,6 @@ the whole of click, since an owner does not know which files were taken.
 
 from __future__ import annotations
 
-import argparse
 import contextlib
 import dataclasses
 import json
@@ -28,11 +27,13 @@ from codemark.cli.terminal import p_value
 from codemark.config import Config
 from codemark.keys import read_key
 from codemark.verifying.verdicts import DEFAULT_ALPHA
-from evaluation.common import codemark
+from evaluation.common import codemark, experiment, positive
 from evaluation.corpora import PROJECTS
+from evaluation.report import Report, Row
 
 _BASE = "distilbert/distilgpt2"
 _PROJECT = next(project for project in PROJECTS if project.name == "click")
+_VERSIONS = ("marked", "original")
 _MODELS = {
     "marked": "Fine-tuned on marked code",
     "original": "Fine-tuned on the originals",
@@ -56,7 +57,7 @@ _SIZES = {
     "quick": Size(
         ("formatting.py", "_winconsole.py"), epochs=24, queries=25, is_audited_alone=True
     ),
-    "full": Size(("formatting.py", "_winconsole.py", "_compat.py"), epochs=24, queries=200),
+    "full": Size(("formatting.py", "_winconsole.py", "_compat.py"), epochs=20, queries=200),
 }
 
 
@@ -81,12 +82,12 @@ def _copier() -> Iterator[str]:
             server.shutdown()
 
 
-class Experiment:
+class Trial:
     """Each step leaves its result in the folder, and is not taken again."""
 
     def __init__(self, folder: Path, size: Size) -> None:
         self._folder, self._size = folder, size
-        self._roots = {name: _PROJECT.copy_to(folder / name) for name in ("marked", "original")}
+        self._roots = {name: _PROJECT.copy_to(folder / name) for name in _VERSIONS}
         key_file = folder / "key"
         if not key_file.exists():
             key_file.touch(0o600)
@@ -108,26 +109,28 @@ class Experiment:
     def _audited(self, root: Path) -> list[Path]:
         return self._taken(root) if self._size.is_audited_alone else [root / _PROJECT.package]
 
-    def corpus(self) -> str:
+    def corpus(self) -> Row:
         files = self._taken(self._roots["marked"])
         lines = sum(file.read_bytes().count(b"\n") for file in files)
         found = codemark(self._key, "verify", *files, cwd=self._roots["marked"])
         asked = sum(Path(opening.path).name in self._size.taken for opening in self._openings)
-        return (
-            f"Trained for {self._size.epochs} epochs on {', '.join(self._size.taken)}: {lines:,} "
-            f"lines, where verify finds p = {p_value(found['log10_p'])}. "
-            f"{asked} of the {len(self._openings)} prompts are from there."
-        )
+        return {
+            "Files": ", ".join(self._size.taken),
+            "Lines": lines,
+            "p of the marked files": p_value(found["log10_p"]),
+            "Prompts from them": f"{asked} of {len(self._openings)}",
+        }
 
-    def train(self, name: str) -> str:
+    def train(self, name: str) -> Row:
         from evaluation.finetuning import fine_tune
 
-        report = self._folder / f"{name}.training"
+        report = self._folder / f"{name}-training.json"
         if not report.exists():
             files = self._taken(self._roots[name])
             done = fine_tune(_BASE, files, self._size.epochs, self._folder / f"{name}-model")
-            report.write_text(f"{name}: {done.tokens:,} tokens, final loss {done.loss:.2f}")
-        return report.read_text()
+            row = {"Tokens": done.tokens, "Epochs": self._size.epochs, "Loss": round(done.loss, 3)}
+            report.write_text(json.dumps(row))
+        return dict(json.loads(report.read_text()))
 
     def audit(self, name: str) -> dict[str, Any]:
         """The real command's result."""
@@ -153,37 +156,39 @@ class Experiment:
         return [strongest(read[:n], {self._key: {}}, DEFAULT_ALPHA).log10_p for n in budgets]
 
 
-def _report(experiment: Experiment, size: Size, names: list[str]) -> None:
-    print(experiment.corpus())
-    for name in ("marked", "original"):
-        if name in names:
-            print(experiment.train(name), flush=True)
-    smaller = [budget for budget in _BUDGETS if budget < size.queries]
-    columns = ["Model", *(f"p after {n}" for n in (*smaller, size.queries)), "Carriers", "Verdict"]
-    print("\n| " + " | ".join(columns) + " |\n" + "| --- " * len(columns) + "|")
+def _report(trial: Trial, size: Size, names: list[str], report: Report) -> None:
+    corpus = trial.corpus()
+    trained = [{"Version": name, **trial.train(name)} for name in _VERSIONS if name in names]
+    report.table("The corpus", [corpus])
+    if trained:
+        report.table("Training", trained)
+    budgets = [*(budget for budget in _BUDGETS if budget < size.queries), size.queries]
+    rows = []
     for name in names:
-        result = experiment.audit(name)
-        values = map(p_value, [*experiment.curve(name, smaller), result["log10_p"]])
+        result = trial.audit(name)
+        curve = [*trial.curve(name, budgets[:-1]), result["log10_p"]]
+        report.keep(name, {"queries": budgets, "log10_p": curve})
         guided = [c["carriers"] for c in result["channels"] if c["channel"] in ("names", "forms")]
-        cells = [_MODELS[name], *values, str(sum(guided)), f"`{result['verdict']}`"]
-        print("| " + " | ".join(cells) + " |", flush=True)
+        cells = {str(n): p_value(log10_p) for n, log10_p in zip(budgets, curve, strict=True)}
+        verdict = f"`{result['verdict']}`"
+        rows.append({"Model": _MODELS[name], **cells, "Carriers": sum(guided), "Verdict": verdict})
+    report.table("p against the number of queries", rows)
 
 
 def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__)
+    options = experiment(__doc__)
     options.add_argument("--size", choices=_SIZES, default="full")
-    options.add_argument("--epochs", type=int, help="in place of the size's own")
+    options.add_argument("--epochs", type=positive, help="in place of the size's own")
     options.add_argument("--only", choices=_MODELS, action="append", help="repeatable")
     options.add_argument("--keep", type=Path, metavar="DIR", help="work here, and resume from it")
     arguments = options.parse_args()
-    if arguments.epochs is not None and arguments.epochs < 1:
-        options.error("--epochs must be 1 or more")
     size = _SIZES[arguments.size]
     size = dataclasses.replace(size, epochs=arguments.epochs or size.epochs)
     with tempfile.TemporaryDirectory() as scratch:
         folder = (arguments.keep or Path(scratch)).resolve() / f"{arguments.size}-{size.epochs}"
         folder.mkdir(parents=True, exist_ok=True)
-        _report(Experiment(folder, size), size, arguments.only or list(_MODELS))
+        report = Report(arguments.output, "provenance")
+        _report(Trial(folder, size), size, arguments.only or list(_MODELS), report)
 
 
 if __name__ == "__main__":

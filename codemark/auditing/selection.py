@@ -86,7 +86,8 @@ class _Reader:
 
 def _rank(opening: Opening) -> tuple[int, bytes, str]:
     """Large functions hold the most carriers. Among equals, no file is preferred."""
-    return -opening.reach, hashlib.sha256(opening.prompt.encode()).digest(), opening.path
+    shuffled = hashlib.sha256(ascii((opening.path, opening.name)).encode()).digest()
+    return -opening.reach, shuffled, opening.prompt
 
 
 def select(root: Path, paths: Sequence[Path], config: Config) -> Selection:

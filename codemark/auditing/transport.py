@@ -103,6 +103,8 @@ class Transport:
 
     def _quoted(self, text: object) -> str:
         line = " ".join(self.scrubbed(str(text)).split())
+        if self._api_key:
+            line = re.sub(rf"(?<!\w){re.escape(self._api_key)}(?!\w)", "[API key]", line)
         return line[:_QUOTED] + "…" * (len(line) > _QUOTED)
 
     def _body(self, response: Any, deadline: float) -> str:

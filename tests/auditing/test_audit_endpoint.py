@@ -33,12 +33,13 @@ def test_another_services_key_is_sent_only_when_named(small, serve, audit, monke
     assert audit(small, *server.flags, "--api-key-env", "OPENAI_API_KEY").status == 1
 
 
-def test_a_refused_key_is_not_retried_or_shown(small, serve, audit, monkeypatch):
-    monkeypatch.setenv("CODEMARK_API_KEY", API_KEY)
-    server = serve(lambda request: (401, {"error": {"message": f"\x1b[2Jbad\nkey {API_KEY}"}}))
+@pytest.mark.parametrize("secret", [API_KEY, "abc12"])
+def test_a_refused_key_is_not_retried_or_shown(small, serve, audit, monkeypatch, secret):
+    monkeypatch.setenv("CODEMARK_API_KEY", secret)
+    server = serve(lambda request: (401, {"error": {"message": f"\x1b[2Jbad\nkey {secret}"}}))
     run = audit(small, *server.flags)
     assert "\\x1b[2Jbad key [API key]); check the API key" in run.error
-    assert API_KEY not in run.err and len(server.requests) == 1
+    assert secret not in run.err and len(server.requests) == 1
 
 
 def test_secrets_in_the_wrong_place_are_neither_sent_nor_shown(small, serve, audit, monkeypatch):

@@ -4,6 +4,10 @@ import pytest
 
 from codemark.auditing.selection import select
 from codemark.config import Config
+from codemark.languages.python.dialect import dialect
+from codemark.languages.python.lexer import SCANNER
+from codemark.rewrite.drafts import Unusable
+from codemark.rewrite.vetting import vet
 
 
 def openings(root, **settings):
@@ -52,6 +56,14 @@ def test_a_free_rewrite_changes_no_prompt_and_no_rank(project):
     first = openings(project({"a.py": before}))
     assert first == openings(project({"a.py": after}))
     assert first[0].reach == 2
+
+
+@pytest.mark.parametrize("value", ["weigh(row)", "row.cells", "weigh(row.cells.flat)"])
+def test_a_rewrite_that_would_change_a_rank_is_never_accepted(value):
+    before = b"def total(rows):\n    return [weigh(row.cells) for row in rows]\n"
+    after = before.replace(b"weigh(row.cells)", value.encode())
+    with pytest.raises(Unusable, match="use of"):
+        vet(before, after, dialect(".py"), SCANNER)
 
 
 def test_a_python_prompt_holds_headers_decorators_signature_and_docstring(project):
