@@ -1,0 +1,39 @@
+"""What the first release stored still opens: settings, key file, record, ledger and copies."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+STORED = json.loads(Path(__file__).with_name("stored.json").read_text("utf-8"))
+
+
+@pytest.fixture
+def run(project, cli):
+    """The command in the stored project, with the key where `init` left it."""
+    project(STORED["project"])
+    project({f"../copy/{name}": text for name, text in STORED["tagged copy"].items()})
+    home = Path(os.environ["XDG_CONFIG_HOME"])
+    project({home / name: text for name, text in STORED["user configuration"].items()})
+
+    def command(*arguments):
+        done = cli(*arguments, "--json", env={"CODEMARK_KEY": None})
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    return command
+
+
+def test_the_project_verifies(run):
+    result = run("verify", "src")
+    assert (result["verdict"], result["tag"]) == ("marked", None)
+
+
+def test_the_ledger_names_the_copy(run):
+    assert run("verify", "../copy")["tag"] == "Acme Ltd"
+
+
+def test_the_record_keeps_a_second_run_idle(run):
+    assert not any(file["units_unmarked"] for file in run("mark", "src", "--check")["files"])
+    assert "marked" not in {file["status"] for file in run("mark", "src", "--no-tests")["files"]}
