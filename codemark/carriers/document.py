@@ -89,7 +89,7 @@ class Document:
         first, last = self.token_range(start, end)
         if first == last:
             return 0
-        return self._weights[first + int(self._ranks[first:last].argmax())]
+        return int(self._weights[first + int(self._ranks[first:last].argmax())])
 
     def text(self, node: Node) -> bytes:
         return self.source[node.start_byte : node.end_byte]

@@ -41,7 +41,7 @@ def _customs(files: Sequence[FileJob]) -> dict[Sequence[Rule], Customs]:
 
 def _is_our_own(files: Sequence[FileJob], signal: Signal) -> bool:
     """A tagged copy may overwrite the untagged mark of its own key."""
-    carriers = [strengthening.carriers_of(file, {}) for file in files]
+    carriers = [strengthening.carriers_of(file, file.text.source) for file in files]
     return strengthening.log10_p(carriers, signal.untagged()) <= _OWN_MARK
 
 

@@ -43,9 +43,18 @@ def log10_p(parts: list[Carriers], signal: Signal) -> float:
     return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
 
 
-def carriers_of(file: FileJob, trial: Mapping[UnitJob, Proposal]) -> Carriers:
-    carriers = read_carriers(file.source(trial), file.language.language)
-    return carriers.take(carriers.channel != Channel.TOKENS).distinct()
+def carriers_of(file: FileJob, source: bytes) -> Carriers:
+    """The names and forms in some version of the file, or of one of its units."""
+    carriers = read_carriers(source, file.language.language)
+    return carriers.take(np.isin(carriers.channel, (Channel.NAMES, Channel.FORMS)))
+
+
+def _outside_open_units(file: FileJob) -> Carriers:
+    source = file.text.source
+    carriers, is_open = carriers_of(file, source), np.zeros(source.count(b"\n") + 2, bool)
+    for unit in (job.unit for job in file.open_units):
+        is_open[unit.line : unit.line + source.count(b"\n", unit.start, unit.end - 1) + 1] = True
+    return carriers.take(~is_open[carriers.line])
 
 
 def strengthen(
@@ -59,16 +68,15 @@ def strengthen(
     Names that read worse, and variables in tiny functions, are a price paid for ENOUGH and for
     nothing beyond it.
     """
-    carriers = {file: carriers_of(file, chosen) for file in markers}
-    if (evidence := log10_p([*carriers.values()], signal)) <= target:
+    whole = [carriers_of(file, file.source(chosen)) for file in markers]
+    if (evidence := log10_p(whole, signal)) <= target:
         return
+    fixed = [_outside_open_units(file) for file in markers]
+    jobs = [job for file in markers for job in file.open_units]
+    carriers = {job: carriers_of(job.file, chosen[job].text) for job in jobs}
     snippets = set(filter(is_snippet, markers))
     # Long functions go first: one more change is least felt there.
-    sizes = {
-        job: len(file.language.language.scanner.scan(job.original).text)
-        for file in markers
-        for job in file.open_units
-    }
+    sizes = {job: len(job.file.language.language.scanner.scan(job.original).text) for job in jobs}
     for step, job in product(_STEPS, sorted(sizes, key=lambda job: -sizes[job])):
         is_gentle = step == "add" and sizes[job] >= _TINY_TOKENS
         if evidence <= (target if is_gentle else ENOUGH):
@@ -82,5 +90,5 @@ def strengthen(
             stronger = next(marker.proposals(job.accepted))
         if stronger.text != chosen[job].text:
             chosen[job] = stronger
-            carriers[job.file] = carriers_of(job.file, chosen)
-            evidence = log10_p([*carriers.values()], signal)
+            carriers[job] = carriers_of(job.file, stronger.text)
+            evidence = log10_p([*fixed, *carriers.values()], signal)

@@ -58,6 +58,12 @@ def test_a_frame_reader_does_not_freeze_a_large_project(project, key):
     assert {unit.name for unit in file.left_alone} == {"caller", "log", "middle", "top"}
 
 
+def test_exporting_a_name_reads_no_variables(project, key):
+    project({"a.py": '__all__ = ["getsource", "size"]\n\ndef size(a):\n    return len(a)\n'})
+    (file,) = codemark.mark("a.py", key=key, model="builtin", run_tests=False).files
+    assert not file.left_alone
+
+
 def test_syntax_of_python_3_13_is_marked(project, key):
     source = (
         "type Pair[T] = tuple[T, T]\n\n\ndef first[T, *Ts](rows: list[T]) -> str:\n"

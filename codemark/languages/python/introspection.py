@@ -84,7 +84,7 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
             called_as = {spelling(child(owner, "name"))}
         yield piece(whole, name, called_as)
     for node in parts(root):
-        if not outermost_functions(node):
+        if not outermost_functions(node) and not spelling(node).startswith("__all__"):
             text = spelling(node)
             yield piece(
                 node, "", {*re.findall(r"^(\w+)\s*=", text), *re.findall(r" as (\w+)", text)}
