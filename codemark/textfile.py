@@ -22,6 +22,7 @@ _BYTE_ORDER_MARKS = (
 _CODING_LINE = re.compile(
     rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n|\r|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
 )
+_NOT_CODE_PAGES = ("unicode-escape", "raw-unicode-escape", "punycode", "idna", "utf-7")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
 
@@ -50,7 +51,7 @@ def decode_any(data: bytes) -> str:
     # UTF-8 goes first: an editor that converts a file leaves its old coding line in place.
     for attempt in ("utf-8", declared or "cp1252", "cp1252"):
         with contextlib.suppress(LookupError, ValueError):
-            if not re.search("escape|punycode|idna|7", attempt) or "8859" in attempt:
+            if codecs.lookup(attempt).name not in _NOT_CODE_PAGES:
                 return _unix_lines(data.decode(attempt))
     return _unix_lines(data.decode("latin-1"))
 

@@ -103,10 +103,10 @@ class Document:
     def _hashes(self) -> np.ndarray:
         return self.tokens.descriptions >> np.uint64(24)
 
-    def offsets_of(self, description: int) -> list[int]:
-        """Where each token with this description starts."""
-        offsets: list[int] = self.tokens.starts[self._hashes == description >> 24].tolist()
-        return offsets
+    def offsets_of(self, token: bytes, description: int) -> list[int]:
+        """Where each such token starts. Its hash alone would take `in_` for `in`."""
+        indexes = np.flatnonzero(self._hashes == description >> 24).tolist()
+        return [self._starts[index] for index in indexes if self.tokens.text[index] == token]
 
 
 def add(*anchors: int) -> int:

@@ -12,12 +12,15 @@ from __future__ import annotations
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
+
+from codemark.patterns import possessive
 
 HASH_BITS = 40
 _HASH_MASK = (1 << HASH_BITS) - 1
@@ -90,7 +93,11 @@ class _Descriptions(dict[bytes, int]):
         self._describe = describe_token
 
     def __missing__(self, token: bytes) -> int:
-        self[token] = description = self._describe(token)
+        composed = token
+        if not token.isascii():  # Some editors and file systems take accents apart.
+            text = unicodedata.normalize("NFC", token.decode("utf-8", "surrogateescape"))
+            composed = text.encode("utf-8", "surrogateescape")
+        self[token] = description = self._describe(composed)
         return description
 
 
@@ -117,7 +124,7 @@ class Scanner:
     """Splits text with one regular expression. `token` must match wherever `skip` stops."""
 
     def __init__(self, skip: bytes, token: bytes, describe_token: Callable[[bytes], int]) -> None:
-        self._pattern = re.compile(rb"((?:%s)*+)(%s|\Z)" % (skip, token), re.DOTALL)
+        self._pattern = possessive(rb"((?:%s)*+)(%s|\Z)" % (skip, token), re.DOTALL)
         self._descriptions = _Descriptions(describe_token)
 
     def describe(self, token: bytes) -> int:

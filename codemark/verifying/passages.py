@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from codemark.languages.protocol import Language
+from codemark.patterns import possessive
 from codemark.textfile import decode_any
 from codemark.verifying import guessing
 
 _FENCE = re.compile(rb"([ \t>]*+)(?:[-*] +|\d+\. +)?(`{3,}+|~{3,}+)[ \t{.]*+([\w+#]*+)[^`]*+")
-_SCRIPT = re.compile(rb"(?is)<script\b[^<>]{0,500}+>((?:[^<]++|<(?!/script))*+)")
+_SCRIPT = possessive(rb"(?is)<script\b[^<>]{0,500}+>((?:[^<]++|<(?!/script))*+)")
 _PAGES = (".html", ".htm", ".vue", ".svelte")
 _HUNK = re.compile(rb"\n@@ -\d+(,\d+)? \+\d+(,\d+)? @@")
 _MAGIC = re.compile(r"(?m)^([ \t]*+)(?=%%?[a-z]|![a-z])")

@@ -30,6 +30,7 @@ PAIRS = [
     ("conditional-return", "return b if a else c", "if a:\n    return b\nreturn c"),
     ("conditional-assignment", "x = b if a else c", "if a:\n    x = b\nelse:\n    x = c"),
     ("overridden-default", "x = b.y if a else None", "x = None\nif a:\n    x = b.y"),
+    ("overridden-default", "n = len(b) if a else 0", "n = 0\nif a:\n    n = len(b)"),
     ("default-value", "if a is None:\n    a = []", "a = [] if a is None else a"),
     ("or-default", "if not a:\n    a = {}", "a = a or {}"),
     (
@@ -106,6 +107,10 @@ NEAR_MISSES = [
     ("length-bound", "one(a > 1, len(a) > 1.5, len(a) > 0, len(a) > 80, 0 < len(a) < 2)"),
     ("join-argument", '"-".join([next(x) for x in a])'),
     ("join-argument", "a.join(x for x in b)"),
+    ("member-brackets", "one(in_ == (1, 2), a.in_([1, 2]))"),
+    ("length-bound", "one(_len(a) > 1, Len(a) > 1)"),
+    ("keyword-order", "Max(a, x=1, y=2)"),
+    ("overridden-default", "x = None\nif a:\n    x = f'{x}'"),
     ("keyword-order", "dict(x=1, y=2)"),
 ]
 

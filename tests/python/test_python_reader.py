@@ -1,5 +1,6 @@
 import ast
 import textwrap
+import unicodedata
 
 import black
 import pytest
@@ -69,3 +70,14 @@ def test_broken_text_is_read_within_its_lines(start, length, inserted):
     broken = SOURCE[:start] + inserted + SOURCE[start + length :]
     found = read_carriers(broken.encode(), language(".py"))
     assert all(1 <= line <= broken.count("\n") + 1 for line in found.line)
+
+
+def test_a_name_is_the_same_carrier_in_a_walrus():
+    plain = "def f(a):\n    idx = a.first_match()\n    if idx:\n        return a[idx]\n"
+    walrus = "def f(a):\n    if idx := a.first_match():\n        return a[idx]\n"
+    assert read(walrus, Channel.NAMES) == read(plain, Channel.NAMES) != set()
+
+
+def test_accents_may_be_composed_or_not():
+    source = SOURCE.replace("summary", "résumé").replace("finish", "épuré")
+    assert read(unicodedata.normalize("NFD", source)) == read(source)

@@ -13,6 +13,7 @@ from codemark.carriers import vocabulary
 from codemark.carriers.reader import read_carriers
 from codemark.carriers.table import Channel, digest
 from codemark.languages import markable_for
+from codemark.patterns import possessive
 from codemark.signal.evidence import Tally
 from codemark.signal.space import FOURIER, SQUARE, UNTAGGED, Permutation, phases, scores
 from codemark.signal.tails import log10_tail
@@ -123,3 +124,12 @@ def test_the_fixtures_hold_every_rule(name):
     _, readings = marking.language.read(fixture(name))
     found = {site.rule for reading in readings for site in reading.sites}
     assert found == {rule.name for rule in marking.rules}
+
+
+@each_fixture
+def test_the_patterns_for_early_pythons_scan_alike(name):
+    pattern = by_suffix(Path(name).suffix).scanner._pattern
+    if pattern.pattern is None:
+        pytest.skip("this Python uses those patterns in every other test")
+    mended = possessive(pattern.pattern, pattern.flags, mend=True)
+    assert mended.split(fixture(name)) == pattern.split(fixture(name))

@@ -13,7 +13,7 @@ _CARRIERS = frozenset(
     {*DECLARATIONS, "variable_declarator", "export_statement", "expression_statement", "pair"}
     | {"assignment_expression", "field_definition", "public_field_definition", "return_statement"}
 )
-_TYPE = rb"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_TYPE = rb"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*\})*\}"
 _BEFORE_A_NAME = (
     rb"@(?:param|arg|argument)[ \t]+(?:%s[ \t]*+)?\[?(?:\.\.\.)?" % _TYPE
     + rb"|\{@link +|@returns? +\{(?:asserts +|(?=[\w$]+ is ))|\btypeof +"

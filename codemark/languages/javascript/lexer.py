@@ -10,6 +10,7 @@ import re
 
 from codemark.carriers import scanner
 from codemark.carriers.scanner import Kind, describe, text_hash
+from codemark.patterns import possessive
 
 _WORD = rb"[A-Za-z_$#\x80-\xff][\w$\x80-\xff]*+"
 _FIELD = rb"\$\{(?:[^{}`]++|\{[^{}`]*+\}|`(?:[^`\\]++|\\.)*+`)*+\}"
@@ -36,7 +37,7 @@ _TOKEN = b"|".join(
     ]
 )
 _SKIPPED = rb"\s++|//[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?|\A#![^\n]*+"
-_FIELDS = re.compile(_FIELD, re.DOTALL)
+_FIELDS = possessive(_FIELD, re.DOTALL)
 
 _KINDS = {
     **dict.fromkeys(b"if else return continue const let var".split(), Kind.SILENT),

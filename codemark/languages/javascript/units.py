@@ -65,7 +65,7 @@ def _holds_functions(body: Node) -> bool:
         or node.type in CLASSES
         or (
             node.type in (*DECLARATIONS, "expression_statement")
-            and b"function" in (node.text or b"")
+            and b"function" in SCANNER.split(node.text or b"")[2::3]
         )
         for node in statements(body)
     )

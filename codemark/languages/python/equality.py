@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from codemark.patterns import possessive
+
 _USUAL = re.compile(
     rb"def __ne__\(self, other.*:\s+return not \(?self(?: == other|\.__eq__\(other\))\)?\n"
 )
-_CLASS = re.compile(
+_CLASS = possessive(
     rb"(?m)^([ \t]*+)class (\w++)(?:\[.*?\])?\(([^:]*+):.*+((?:\n(?:\1[ \t].*+|[ \t]*+$|#.*+))*+)"
 )
 _WITH_THEIR_OWN_NE = frozenset(

@@ -12,11 +12,11 @@ _TRIPLE_QUOTED = (
 )
 _TOKEN = b"|".join(
     [
-        rb"[(),:\[\]]",
+        rb":=|[(),:\[\]]",
         rb"[rRbBuUfF]{0,2}+(?:%s|%s)" % (_TRIPLE_QUOTED, scanner.QUOTED),
         scanner.WORD,
         scanner.NUMBER,
-        rb"\.\.\.|->|:=|(?:\*\*|//|<<|>>|[-+*/%&|^@<>=!])=?|.",
+        rb"\.\.\.|->|(?:\*\*|//|<<|>>|[-+*/%&|^@<>=!])=?|.",
     ]
 )
 _STRING_START = re.compile(rb"""([rRbBuUfF]{0,2})(\"\"\"|'''|"|')""")

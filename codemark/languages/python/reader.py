@@ -19,6 +19,7 @@ from codemark.languages.python.lexer import SCANNER
 from codemark.languages.python.syntax import SIMPLE, Branch, PyFunction, parse, parse_part
 from codemark.languages.rules import Rule, Spot, by_statement
 from codemark.languages.trees import parts
+from codemark.patterns import possessive
 
 _STATEMENT_RULES = by_statement(RULES)
 _TOKEN_RULES: dict[bytes, list[Rule]] = {b"for": [], b":=": [], b"lambda": []}
@@ -28,8 +29,8 @@ for _rule in RULES:
 _USELESS = {
     b"else": re.compile(rb"else:").match,
     b"in": re.compile(rb"in \w").match,
-    b"for": re.compile(rb"for [\w, ]++(?:[\w.]|\([\w., ]*+\))*+:\n").match,
-    b"len": re.compile(rb"len\([\w.]++\)(?:[:,\]\n]| [-+*/=!])").match,
+    b"for": possessive(rb"for [\w, ]++(?:[\w.]|\([\w., ]*+\))*+:\n").match,
+    b"len": re.compile(rb"len\([\w.]++\)(?:[:,\]]| [-+*/=!])").match,
 }
 _OWNERS = {"for_statement": "loop", "while_statement": "loop"}
 _DEFINITIONS = ("function_definition", "class_definition", "decorated_definition")
@@ -151,7 +152,7 @@ class _UnitReader:
 
 def _offsets(document: Document, word: bytes) -> list[int]:
     """Where the token stands, but for places at which the text around it rules out a carrier."""
-    found = document.offsets_of(SCANNER.describe(word))
+    found = document.offsets_of(word, SCANNER.describe(word))
     if not (useless := _USELESS.get(word)):
         return found
     return [offset for offset in found if not useless(document.source, offset)]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from codemark.carriers.sites import Edit, Style
+from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.python.choices import Choice
 from codemark.languages.python.initialisers import is_inert, is_new, refuse_captured
 from codemark.languages.python.shapes import ASSIGNMENT
 from codemark.languages.python.syntax import Branch, Spot, assignment
 from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
-from codemark.languages.trees import bare
+from codemark.languages.trees import bare, descendants
 
 
 def find(spot: Spot) -> Form | None:
@@ -30,7 +30,8 @@ def find(spot: Spot) -> Form | None:
     if not is_new(function, target, node) or not choice.fits_a_line(function, node, 6):
         return None
     name = document.text(target)
-    if name in document.text(choice.then) or name in document.text(choice.condition):
+    computed = choice.then, choice.condition
+    if any(function.mentions(name, *part.byte_range) for part in computed):
         return None
     if function.typed and default.type not in ("none", bare(choice.then).type):
         return None  # A type checker would take the variable's type from the default.
@@ -39,6 +40,9 @@ def find(spot: Spot) -> Form | None:
 
     def flip(style: Style) -> list[Edit]:
         refuse_captured(function, [target])
+        for field in (n for part in computed for n in descendants(part) if n.type == "identifier"):
+            if field.text == name:
+                raise Unsafe  # An f-string is one token, which hides its names.
         writer, lead = Writer(function, node), name + b" = "
         if last != node:
             return writer.replace(node, last, writer.line(lead + choice.inline(writer)))
