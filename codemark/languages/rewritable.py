@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from tree_sitter import Node
+
 from codemark.carriers.sites import Edit, Style, Unit, apply_edits
 from codemark.languages.dialect import Dialect
 from codemark.languages.layout import indent_at
@@ -15,6 +17,14 @@ from codemark.languages.protocol import Language, Survey
 from codemark.languages.rules import Rule
 from codemark.languages.trees import descendants, spelling
 from codemark.naming.variables import Variable
+
+
+def function_name(function: Node) -> str:
+    """Empty if it has none. In C it lies at the bottom of the declarators."""
+    node = function
+    while inner := node.child_by_field_name("declarator") or node.child_by_field_name("name"):
+        node = inner
+    return spelling(node) if node != function else ""
 
 
 class Ruleless:
@@ -55,11 +65,6 @@ class Rewritable(Ruleless):
         for node in descendants(self.dialect.parse(source), functions):
             if node.type not in functions or node.child_by_field_name("body") is None:
                 continue
-            named = node
-            while inner := named.child_by_field_name("declarator") or named.child_by_field_name(
-                "name"
-            ):
-                named = inner
             start, end = node.start_byte, node.end_byte
             frozen = "its syntax is beyond the grammar" if node.has_error else None
             if any(part.type.startswith("preproc") for part in descendants(node)):
@@ -67,7 +72,7 @@ class Rewritable(Ruleless):
             frozen = OPTED_OUT if opts_out(source, start, end) else frozen
             before, after = self.wrapper[0] + indent_at(source, start), self.wrapper[1]
             line = node.start_point.row + 1
-            units.append(Unit(spelling(named), start, end, line, frozen, before, after))
+            units.append(Unit(function_name(node), start, end, line, frozen, before, after))
         return units
 
     def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:

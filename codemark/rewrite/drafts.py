@@ -12,6 +12,7 @@ from codemark.carriers.scanner import Scanner
 from codemark.carriers.sites import Edit, Unit, Unsafe, apply_edits
 from codemark.languages.dialect import Dialect
 from codemark.languages.layout import indent_at, line_end, line_start, starts_line
+from codemark.languages.rewritable import function_name
 from codemark.languages.trees import descendants, parts, spelling
 
 _STEP = "    "
@@ -27,13 +28,6 @@ class Unusable(Exception):
 def functions_in(root: Node, dialect: Dialect) -> list[Node]:
     nodes = descendants(root, dialect.functions)
     return [n for n in nodes if n.type in dialect.functions and n.child_by_field_name("body")]
-
-
-def _name(function: Node) -> str:
-    node = function
-    while inner := node.child_by_field_name("declarator") or node.child_by_field_name("name"):
-        node = inner
-    return spelling(node) if node != function else ""
 
 
 def _is_preamble(statement: Node) -> bool:
@@ -57,7 +51,7 @@ class Draft:
         body = function.child_by_field_name("body") if function else None
         if function is None or body is None or body.type not in dialect.blocks or not parts(body):
             raise Unsafe
-        self.name = _name(function)
+        self.name = function_name(function)
         statements = parts(body)
         fixed = next((i for i, node in enumerate(statements) if not _is_preamble(node)), None)
         if fixed is None or not starts_line(text, statements[fixed]):
@@ -105,7 +99,7 @@ class Draft:
         for piece in pieces:
             text = before + piece.encode() + self._unit.after
             if functions := functions_in(self.dialect.parse(text), self.dialect):
-                found.append((_name(functions[0]), piece))
+                found.append((function_name(functions[0]), piece))
         name, piece = min(
             found or [(self.name, pieces[0] if pieces else "")],
             key=lambda entry: Levenshtein.distance(entry[0], self.name),
@@ -136,6 +130,10 @@ class Draft:
             if is_call and word not in words and Levenshtein.ratio(word, self.name) >= _SAME_NAME:
                 edits.append(Edit(offset - len(token), offset, self.name.encode()))
         return apply_edits(body.encode(), edits).decode()
+
+    def function_in(self, reply: str) -> str:
+        """The reply's function alone, laid out as `source` is."""
+        return "\n".join([self.head, *self._body_lines(reply), *"}" * self.dialect.braces])
 
     def unit_text(self, reply: str) -> bytes:
         """The unit with the reply's body. Lines that the model only copied keep their bytes."""

@@ -63,7 +63,7 @@ class WatermarkProcessor(LogitsProcessor):
         # Some tokenizers drop the space that begins a text, so every text begins with this.
         self._anchor = tokenizer("a", add_special_tokens=False)["input_ids"]
         self._anchor_length = len(self._decode(self._anchor))
-        self._piece = functools.cache(lambda token: self.completion([token]))
+        self.piece = functools.cache(lambda token: self.completion([token]))
 
     def _decode(self, tokens: list[int]) -> str:
         options = {"skip_special_tokens": True, "clean_up_tokenization_spaces": False}
@@ -93,7 +93,7 @@ class WatermarkProcessor(LogitsProcessor):
         settled = self._stream(words[:cut])
         endings = [tail]
         for token in options:
-            piece = self._piece(token)
+            piece = self.piece(token)
             if _INCOMPLETE in piece or text.endswith(_INCOMPLETE):
                 whole = (self.head + self.completion([*generated, token])).encode()
                 endings.append(whole[len(text.encode()) - len(tail) :])

@@ -30,7 +30,7 @@ class Prompts:
         return decode_any(file.read_bytes()) if file.is_file() else ""
 
     def _turns(self, name: str, examples: str, values: dict[str, str]) -> list[tuple[str, str]]:
-        template = self.template(name).replace("$examples\n", self.template(examples))
+        template = self.template(name).replace("$examples\n", examples)
         _, *pieces = _TURN.split(template)
         if pieces[-2:-1] != ["assistant"]:
             raise CodemarkError(f"the prompt {name}.txt must end with an [assistant] turn")
@@ -44,7 +44,10 @@ class Prompts:
         return list(zip(pieces[::2], texts, strict=True))
 
     def tokens(self, name: str, examples: str, values: dict[str, str]) -> list[int]:
-        """The prompt up to the end of the last turn's text, which the model is to continue."""
+        """The prompt up to the end of the last turn's text, which the model is to continue.
+
+        `examples` are the turns that stand for `$examples`.
+        """
         *turns, (_, begun) = self._turns(name, examples, values)
         tokenizer = self._model.tokenizer
         if not tokenizer.chat_template:

@@ -14,35 +14,37 @@ from codemark.languages.dialect import dialect_for
 from codemark.languages.layout import long_lines
 from codemark.marking.jobs import UnitJob
 from codemark.progress import Progress
-from codemark.rewrite.departures import departure_weight
 from codemark.rewrite.drafts import Draft, Unusable
+from codemark.rewrite.imitation import Wording
+from codemark.rewrite.patches import Patch, patched
+from codemark.rewrite.precedents import Precedents
 from codemark.rewrite.processor import text_score
+from codemark.rewrite.requests import Attempt, Failure, Requests
 from codemark.rewrite.trials import Trials
 from codemark.rewrite.vetting import likeness, vet
-from codemark.rewrite.writer import Brief, Writer
+from codemark.rewrite.writer import Writer
 
-_TESTED_PER_ROUND = 3
+_BATCHES_PER_ROUND = 4
 _LIKENESS_WEIGHT = 3.0
-_FEEDBACK_LINES = 6
-_TELLING = re.compile(r"^E |^>|Error|error|assert|[Ee]xpected|FAIL")
+_NO_MISTAKE = ("it carries", "it changes nothing", "it overlaps")
 
 
 @dataclass(eq=False)
 class _Case:
     job: UnitJob
     draft: Draft
-    tried: set[bytes] = field(default_factory=set)
-    queue: list[tuple[bytes, str]] = field(default_factory=list)
-    """Vetted rewrites with their replies, the best first."""
-    failure: tuple[int, str, str] | None = None
-    """The most instructive failure: how far it got, the reply, and the problem."""
+    requests: Requests
+    kept: list[Patch] = field(default_factory=list)
+    tried: set[str] = field(default_factory=set)
+    queue: list[tuple[Patch, Attempt]] = field(default_factory=list)
+    """Vetted rewrites, the best first."""
+    failure: Failure | None = None
+    """The most instructive of this round."""
 
-
-def _feedback(problem: str) -> str:
-    """The lines of a test run that say what went wrong."""
-    summary, *output = problem.splitlines()
-    telling = list(dict.fromkeys(line.strip()[:160] for line in output if _TELLING.search(line)))
-    return "\n".join(telling[-_FEEDBACK_LINES:] or [summary])
+    def text_with(self, patch: Patch) -> bytes:
+        if any(map(patch.overlaps, self.kept)):
+            raise Unusable("it overlaps a rewrite that was kept")
+        return self.draft.unit_text(patched(self.draft.source, [*self.kept, patch]))
 
 
 class Reflexion:
@@ -63,92 +65,106 @@ class Reflexion:
             attempt=reply.partition("```")[0].rstrip(),
         )
 
-    def _fail(self, case: _Case, stage: int, reply: str, problem: str) -> None:
-        self._note(case.job, problem, reply)
-        if stage and (case.failure is None or stage > case.failure[0]):
-            case.failure = stage, reply.partition("```")[0].rstrip(), problem
-
-    def _brief(self, case: _Case) -> Brief:
-        draft = case.draft
-        values = {"language": draft.dialect.fence, "source": draft.source, "head": draft.head}
-        prompt = "refactor"
-        if case.failure:
-            stage, attempt, problem = case.failure
-            prompt = "fix-behaviour" if stage == 2 else "fix-syntax"
-            values |= {"attempt": attempt, "problem": _feedback(problem)}
-        scanner = case.job.file.language.language.scanner
-        examples = f"examples-{draft.dialect.fence}"
-        return Brief(prompt, examples, values, scanner, draft.is_complete, departure_weight)
+    def _fail(self, case: _Case, attempt: Attempt, problem: str, *, ran: bool = False) -> None:
+        self._note(case.job, problem, attempt.function)
+        if not problem.startswith(_NO_MISTAKE) and (not case.failure or ran > case.failure.ran):
+            case.failure = Failure(attempt, problem, ran)
 
     def _merit(self, case: _Case, text: bytes) -> float:
         """Evidence and likeness. Raises Unusable for a rewrite that is not worth a test run."""
-        job, original = case.job, case.draft.text
-        scanner = job.file.language.language.scanner
+        job, current = case.job, case.job.accepted.text
+        scanner, limit = job.file.language.language.scanner, job.file.style.line_length
         if case.draft.dialect.parse(text).has_error:
             source = job.file.source({job: Proposal(text)})
             error = job.file.language.syntax_error(source, job.file.path)
             raise Unusable(f"it does not parse: {error or 'invalid syntax'}")
-        vet(original, text, case.draft.dialect, scanner)
+        vet(current, text, case.draft.dialect, scanner)
         if self._trials and self._trials.touches_untested(job, text):
             raise Unusable("it changes a line or branch that no test runs")
-        if long_lines(text, job.file.style.line_length) > long_lines(
-            original, job.file.style.line_length
-        ):
+        if long_lines(text, limit) > long_lines(current, limit):
             raise Unusable("it makes a line too long")
         (old, _), (new, count) = (
-            text_score(t, scanner, self._writer.signal) for t in (original, text)
+            text_score(t, scanner, self._writer.signal) for t in (current, text)
         )
         if new <= old:
             raise Unusable("it carries no more of the mark than the original")
-        return new / math.sqrt(max(count, 1) / 2) + _LIKENESS_WEIGHT * likeness(
-            original, text, scanner
-        )
+        evidence = new / math.sqrt(max(count, 1) / 2)
+        return evidence + _LIKENESS_WEIGHT * likeness(current, text, scanner)
 
     def _propose(self, case: _Case) -> None:
-        replies = self._writer.write(self._brief(case), self._round)
+        attempts = list(case.requests.fresh(self._round))
+        if not case.kept:
+            attempts += case.requests.again(self._round, case.failure)
         case.failure = None
-        merits = {}
-        for reply in replies:
+        merits = []
+        for attempt in attempts:
             try:
-                if (text := case.draft.unit_text(reply)) not in case.tried:
-                    case.tried.add(text)
-                    merits[text, reply] = self._merit(case, text)
+                function = case.draft.function_in(attempt.function)
+                patch = Patch.between(case.draft.source, function)
+                if (spelling := re.sub(r"(?<=\S) +", "", function)) not in case.tried:
+                    case.tried.add(spelling)
+                    merits.append((self._merit(case, case.text_with(patch)), patch, attempt))
             except Unusable as refusal:
-                mistake = not str(refusal).startswith(("it carries", "it changes nothing"))
-                self._fail(case, int(mistake), reply, str(refusal))
-        case.queue = sorted(merits, key=lambda entry: -merits[entry])
+                self._fail(case, attempt, str(refusal))
+        merits.sort(key=lambda entry: -entry[0])
+        case.queue = [(patch, attempt) for _, patch, attempt in merits]
+
+    def _next(self, case: _Case) -> tuple[Proposal, Patch, Attempt] | None:
+        """The best rewrite left that fits those kept, the real parser and the interface."""
+        while case.queue:
+            patch, attempt = case.queue.pop(0)
+            try:
+                proposal = Proposal(case.text_with(patch), rewritten=True)
+                if case.kept:
+                    self._merit(case, proposal.text)
+            except Unusable as refusal:
+                self._fail(case, attempt, str(refusal))
+                continue
+            # `vet` has allowed the harmless builtins among the globals, and no others.
+            change = case.job, proposal
+            if problem := self._gate.static_problem(case.job.file, [change], ["global names"]):
+                self._fail(case, attempt, problem)
+            else:
+                return proposal, patch, attempt
+        return None
 
     def _try_the_best(self, cases: list[_Case]) -> None:
-        """One batch: each unit's best rewrite that the real parser and the interface admit."""
-        batch: dict[UnitJob, tuple[_Case, Proposal, str]] = {}
-        for case in cases:
-            while case.queue and case.job not in batch:
-                text, reply = case.queue.pop(0)
-                change = case.job, Proposal(text, rewritten=True)
-                # `vet` has allowed the harmless builtins among the globals, and no others.
-                if problem := self._gate.static_problem(case.job.file, [change], ["global names"]):
-                    self._fail(case, 1, reply, problem)
-                else:
-                    batch[case.job] = case, change[1], reply
-        changes = [(job, proposal) for job, (_, proposal, _) in batch.items()]
+        """One batch, with one rewrite of each unit."""
+        batch = {case: best for case in cases if (best := self._next(case))}
+        changes = [(case.job, proposal) for case, (proposal, _, _) in batch.items()]
         rejected = self._trials.run(changes) if self._trials else []
-        for (job, _), problem in rejected:
-            case, _, reply = batch.pop(job)
-            self._fail(case, 1 if problem.startswith("the tests do not run") else 2, reply, problem)
-        for job, (case, proposal, reply) in batch.items():
-            job.accepted, case.queue = proposal, []
-            verdict = "the tests run all of it, and pass" if self._trials else "untested"
-            self._note(job, verdict, reply, kept=True)
+        problems = {job: problem for (job, _), problem in rejected}
+        for case, (proposal, patch, attempt) in batch.items():
+            if problem := problems.get(case.job):
+                self._fail(case, attempt, problem, ran=not problem.startswith("the tests do not"))
+            else:
+                case.job.accepted = proposal
+                case.kept.append(patch)
+                verdict = "the tests run all of it, and pass" if self._trials else "untested"
+                self._note(case.job, verdict, attempt.function, kept=True)
 
     def _cases(self, jobs: Sequence[UnitJob]) -> list[_Case]:
         cases = []
+        precedents: dict[str, Precedents] = {}
         for job in jobs:
             language = job.file.language.language
             dialect = dialect_for(language.name, job.file.path)
             try:
-                cases.append(_Case(job, Draft(job.unit, job.original, dialect, language.scanner)))
+                draft = Draft(job.unit, job.original, dialect, language.scanner)
             except Unsafe:
                 self._note(job, "its layout leaves no body to rewrite")
+                continue
+            if dialect.fence not in precedents:
+                template = self._writer.prompts.template
+                edits = (
+                    template(f"edits-{dialect.fence}") or template("edits-braces") * dialect.braces
+                )
+                precedents[dialect.fence] = Precedents(
+                    edits, Wording(language.scanner, dialect.harmless)
+                )
+            cases.append(
+                _Case(job, draft, Requests(draft, precedents[dialect.fence], self._writer))
+            )
         if suite := self._gate.suite:
             self._progress.stage("Finding what the tests run")
             self._trials = Trials(self._gate, suite, {c.job: c.draft.dialect for c in cases})
@@ -163,13 +179,11 @@ class Reflexion:
         cases = self._cases(jobs)
         for number in range(self._writer.config.rounds + 1):
             self._round = number
-            self._progress.stage(
-                f"Reflexion {self._round}" if self._round else "Rewriting", len(cases)
-            )
+            self._progress.stage(f"Reflexion {number}" if number else "Rewriting", len(cases))
             for case in cases:
                 self._propose(case)
                 self._progress.advance()
             self._progress.stage("Testing the rewrites")
-            for _ in range(_TESTED_PER_ROUND):
+            for _ in range(_BATCHES_PER_ROUND):
                 self._try_the_best(cases)
-            cases = [case for case in cases if not case.job.accepted.rewritten]
+            cases = [case for case in cases if not case.kept or case.requests.leads]

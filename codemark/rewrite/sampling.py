@@ -9,7 +9,7 @@ share one cache layout; positions that a row has rejected are masked out for it.
 from __future__ import annotations
 
 import copy
-import re
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,7 +22,8 @@ from codemark.rewrite.processor import WatermarkProcessor
 
 _RUN = 4
 _SKIP = 4
-_DEPARTURE_OPTIONS = 24
+_OPTIONS = 24
+_PERMITTED = 8
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,12 @@ class Order:
     """How welcome it is that, between the text before and after, a piece comes instead."""
     fidelity: float
     """The logit added to a token that goes on copying the original."""
+    earlier: Sequence[str] = ()
+    """Completions that were tried before. None of their departures is taken again."""
+    permits: Callable[[str, bool], bool] | None = None
+    """Whether a completion may go on from this text, or end with it."""
+    suggested: Sequence[int] = ()
+    """Tokens to consider besides the likeliest."""
 
 
 @dataclass
@@ -51,21 +58,9 @@ class _Row:
     copying: bool = False
     draft: list[int] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        self.departure = self.place
-
     def favoured(self, original: list[int], ends: list[int]) -> list[int]:
         """The tokens that keep the edit local."""
-        if self.place < len(original):
-            return self.upcoming(original)[: 1 if self.copying else None]
-        # With the original used up, what is left is to begin a line as the one that was left
-        # did, use the new word, and stop.
-        left = original[max(self.departure - 1, 0) : self.departure + 1]
-        closing = [*left, self.tokens[self.departure]]
-        for done in range(len(closing), 0, -1):
-            if self.tokens[-done:] == closing[:done]:
-                return closing[done : done + 1] or ends
-        return [closing[0], *ends]
+        return self.upcoming(original)[: 1 if self.copying else None] or ends
 
     def upcoming(self, original: list[int]) -> list[int]:
         """What the row would write next if it went on copying, or took the copying up again."""
@@ -90,35 +85,10 @@ def _draw(random: np.random.Generator, logits: Sequence[float]) -> int:
     return int(np.argmax(np.array(logits) + random.gumbel(size=len(logits))))
 
 
-def _best_named(
-    text: str,
-    row: _Row,
-    order: Order,
-    processor: WatermarkProcessor,
-    departures: list[tuple[int, int, float]],
-) -> str:
-    """If the row left with a new word, try the others that the model offered there.
-
-    A new name makes most of its carriers later, where it is used, so its first token's bonus
-    says little. The rest of the text would be copied unchanged, and is not decoded again.
-    """
-    known = set(re.findall(r"\w+", processor.head + processor.completion(order.original)))
-    chosen = processor.completion([row.tokens[row.departure]]).strip()
-    uses = re.compile(rf"(?<![\w.]){re.escape(chosen)}\b")
-    if (
-        chosen in known
-        or len(uses.findall(text)) < 2
-        or not re.search(rf"\b{re.escape(chosen)} =", text)
-    ):
-        return text
-    known |= set(re.findall(r"\w+", text)) - {chosen}
-    merits = {}
-    for position, token, value in departures:
-        word = processor.completion([token]).strip()
-        if position == row.departure and word.isalpha() and len(word) > 2 and word not in known:
-            renamed = uses.sub(word, text)
-            merits[renamed] = value / 2 + processor.strength * processor.score(renamed)
-    return max(merits, key=merits.__getitem__, default=text)
+def _options(logits: torch.Tensor, order: Order) -> list[tuple[int, float]]:
+    """The tokens to consider, with their logits, the likeliest first."""
+    tokens = list({*logits.topk(_OPTIONS).indices.tolist(), *order.suggested})
+    return sorted(zip(tokens, logits[tokens].tolist(), strict=True), key=lambda pair: -pair[1])
 
 
 class Sampler:
@@ -156,18 +126,17 @@ class Sampler:
         self, order: Order, processor: WatermarkProcessor, logits: torch.Tensor
     ) -> list[tuple[int, int, float]]:
         """(position, other token, perturbed log-probability) for each way to leave the original."""
-        values, tokens = logits.float().log_softmax(-1).topk(_DEPARTURE_OPTIONS)
+        chances = logits.float().log_softmax(-1)
         found = []
         for position, copied in enumerate(order.original):
             before = order.original[:position]
             text, after = map(processor.completion, (before, order.original[position:]))
             options = [
                 (token, value + float(np.log(weight)))
-                for token, value in zip(
-                    tokens[position].tolist(), values[position].tolist(), strict=True
-                )
-                if token != copied and token not in self._ends and value > -14
-                if (weight := order.departure_weight(text, after, processor.completion([token])))
+                for token, value in _options(chances[position], order)
+                if token != copied and token not in self._ends and value > -16
+                if (weight := order.departure_weight(text, after, processor.piece(token)))
+                if not any(old.startswith(text + processor.piece(token)) for old in order.earlier)
             ]
             if options:
                 stay, *leave = processor.bonuses(before, [copied, *(token for token, _ in options)])
@@ -211,7 +180,7 @@ class Sampler:
                 ended = self._extend(row, logits[index], processor, random, order)
                 text = processor.completion(row.tokens)
                 if ended or order.is_complete(text):
-                    done.append(_best_named(text, row, order, processor, departures))
+                    done += [text] if not order.permits or order.permits(text, True) else []
                 elif len(row.tokens) < longest:
                     going.append(index)
             if going and len(going) < len(rows):
@@ -240,6 +209,25 @@ class Sampler:
         ).logits
         return logits
 
+    def _permitted(
+        self,
+        row: _Row,
+        logits: torch.Tensor,
+        processor: WatermarkProcessor,
+        order: Order,
+    ) -> torch.Tensor:
+        """The logits of the likeliest tokens that are permitted, and minus infinity elsewhere."""
+        text, kept = processor.completion(row.tokens), torch.full_like(logits, -torch.inf)
+        allowed = (
+            token
+            for token, _ in _options(logits, order)
+            if (ends := token in self._ends) or processor.piece(token)
+            if order.permits is None or order.permits(text + processor.piece(token), ends)
+        )
+        tokens = list(itertools.islice(allowed, _PERMITTED))
+        kept[tokens] = logits[tokens]
+        return kept
+
     def _extend(
         self,
         row: _Row,
@@ -248,18 +236,22 @@ class Sampler:
         random: np.random.Generator,
         order: Order,
     ) -> bool:
-        """Sample for as long as the draft guessed right. Returns whether the model has ended."""
+        """Sample for as long as the draft guessed right. Returns whether the row has ended."""
         for used, guess in enumerate([*row.draft, None], 1):
             # Once it has left the original, a small model tends not to find its way back.
             copied = row.favoured(order.original, [end for end in self._ends if end is not None])
             biased = logits[used - 1].clone()
             biased[copied] += order.fidelity if row.copying else order.fidelity / 2
+            if order.permits:
+                biased = self._permitted(row, biased, processor, order)
+                if not biased.isfinite().any():
+                    return True
             options, perturbed = processor.plausible(row.tokens, biased)
             token = options[_draw(random, perturbed)]
             if token in self._ends:
                 return True
             row.append(token, order.original)
-            if token != guess:
+            if token != guess or order.is_complete(processor.completion(row.tokens)):
                 break
         row.visible += [1] * used + [0] * (len(logits) - used)
         return False

@@ -60,7 +60,7 @@ class Trials:
 
     def touches_untested(self, job: UnitJob, text: bytes) -> bool:
         """Code that no test runs could be changed or deleted, and every test would still pass."""
-        return bool(changed_lines(job.accepted.text, text)[0] & self._untested[job])
+        return bool(changed_lines(job.original, text)[0] & self._untested[job])
 
     def run(self, changes: list[Change]) -> list[tuple[Change, str]]:
         """Accept the rewrites that pass, and return the others with their problems."""
@@ -69,7 +69,7 @@ class Trials:
         measured = self._missed(passing)
         covered = []
         for job, proposal in passing:
-            changed = changed_lines(job.accepted.text, proposal.text)[1]
+            changed = changed_lines(job.original, proposal.text)[1]
             if job in measured and not changed & measured[job][0]:
                 covered.append((job, proposal))
             else:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import itertools
 import re
 from collections import Counter
 
@@ -11,8 +10,9 @@ from tree_sitter import Node
 
 from codemark.carriers.scanner import Scanner
 from codemark.languages.dialect import Dialect
-from codemark.languages.trees import ancestors, bare, descendants, spelling
+from codemark.languages.trees import descendants, spelling
 from codemark.rewrite.drafts import Unusable
+from codemark.rewrite.litter import refuse_litter
 
 _LEAST_LIKENESS = 0.4
 _KEEPS_ITS_KIND = (
@@ -29,8 +29,6 @@ _DECLARING_FIELDS = ("left", "name", "declarator", "parameter", "alias", "patter
 _DECLARES = re.compile(
     r"declarat|parameter|pattern|^assignment$|^for_(statement|in_clause)$|named_expression|enhanced_for"
 )
-_ACTS = re.compile("assignment|update|await|yield|string|invocation|unary")
-_IDENTITIES = (("+", "0"), ("-", "0"), ("*", "1"), ("and", "True"), ("or", "False"))
 _LITERALS = ("string", "string_literal", "template_string")
 
 
@@ -79,6 +77,8 @@ def _variables(root: Node) -> tuple[Counter[str], set[str]]:
     declared = set()
     for node in descendants(root):
         if node.type == "identifier" and (parent := node.parent) is not None:
+            if parent.type == "function_definition":
+                continue  # A local may have the name of its function.
             member = parent.child_by_field_name("attribute") or parent.child_by_field_name("field")
             if node == member or (parent.type == "keyword_argument" and node == parent.child(0)):
                 continue
@@ -133,53 +133,9 @@ def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None
     )
     if old_texts != new_texts:
         raise Unusable("it changes a string")
-    lines = [line.strip() for line in after.split(b"\n") if len(line.strip()) > 3]
-    if any(a == b and before.count(a) < after.count(a) for a, b in itertools.pairwise(lines)):
-        raise Unusable("it repeats a line")
-    if _idle_operations(new_root) > _idle_operations(old_root):
-        raise Unusable("it adds an operation that does nothing")
-    if _idle_statements(new_root, dialect) > _idle_statements(old_root, dialect):
-        raise Unusable("it adds a statement that does nothing")
+    refuse_litter(before, after, dialect, scanner, declared - old_declared)
     if len(new) > 1.3 * len(old) + 12 or likeness(before, after, scanner) < _LEAST_LIKENESS:
         raise Unusable("it is too unlike the original")
-
-
-def _idle_operations(root: Node) -> int:
-    """`x and x`, `x = x`, `x + 0`, `x * 1`: changes that pass every test, and are only litter."""
-    count = 0
-    for node in descendants(root):
-        sides = [re.sub(r"[\s()]", "", spelling(part)) for part in node.children]
-        if len(sides) == 3 and not node.children[1].is_named:
-            left, operator, right = sides
-            count += left == right and operator in ("and", "or", "&&", "||", "=", "==")
-            count += (operator.rstrip("="), right) in _IDENTITIES or (operator, left) in _IDENTITIES
-    return count
-
-
-def _idle_statements(root: Node, dialect: Dialect) -> int:
-    """Values that are thrown away, stored and never read, or only given a second name."""
-    nodes = list(descendants(root))
-    stores = [
-        (node, target, node.child_by_field_name("right") or node.child_by_field_name("value"))
-        for node in nodes
-        if re.search("assignment|declarator", node.type) and "function" not in node.type
-        if (target := node.named_child(0)) is not None and target.type == "identifier"
-    ]
-    count = 0
-    for store, target, value in stores:
-        own = [other for other, name, _ in stores if name.text == target.text]
-        loops = [a for a in ancestors(store) if re.match("for|while|do|enhanced_for", a.type)]
-        since = loops[-1].start_byte if loops else store.end_byte
-        mentions = (n for n in nodes if n.text == target.text and n.start_byte >= since)
-        reads = (n for n in mentions if not loops or not any(a in own for a in ancestors(n)))
-        count += not any(n.type == "identifier" for n in reads)
-        is_plain = any(part.type == "=" for part in store.children)
-        count += is_plain and value is not None and bare(value).type == "identifier"
-    for statement in (node for node in nodes if node.type == "expression_statement"):
-        value = bare(statement.named_children[0])
-        callee = value.child_by_field_name("function")
-        count += spelling(callee) in dialect.harmless if callee else not _ACTS.search(value.type)
-    return count
 
 
 def _tokens(root: Node) -> list[Node]:

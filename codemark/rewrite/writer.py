@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from codemark.carriers.scanner import Scanner
@@ -21,6 +21,7 @@ _KAPPA_PER_STRENGTH = 0.5
 class Brief:
     prompt: str
     examples: str
+    """The turns that stand for `$examples`."""
     values: dict[str, str]
     """The template's fields. `source` is the original, and `head` its part that stays."""
     scanner: Scanner
@@ -28,6 +29,15 @@ class Brief:
     departure_weight: Callable[[str, str, str], float]
     temperature: float = 0.5
     fidelity: float = 8.0
+    context: str = ""
+    """The marked text that comes before the source, though the model does not see it."""
+    earlier: tuple[str, ...] = ()
+    """Replies whose departures are not to be taken again."""
+    permits: Callable[[str, bool], bool] | None = None
+    vocabulary: Sequence[str] = ()
+    """Words to consider even where the model thinks little of them."""
+    most: int | None = None
+    """A limit on the samples, below `candidates`."""
 
 
 @dataclass
@@ -52,22 +62,26 @@ class Writer:
                 brief.scanner,
                 config.strength * _KAPPA_PER_STRENGTH,
                 len(prompt),
-                head=head,
+                head=brief.context + head,
                 temperature=brief.temperature,
             )
             original = model.encode(source[len(head) :])
             order = Order(
                 prompt,
                 original,
-                config.candidates,
+                min(config.candidates, brief.most or config.candidates),
                 seed,
                 brief.is_complete,
                 brief.departure_weight,
                 brief.fidelity,
+                [reply.removeprefix(head) for reply in brief.earlier],
+                brief.permits,
+                [model.encode(gap + word)[0] for word in brief.vocabulary for gap in ("", " ")],
             )
             return [head + reply for reply in self.sampler.sample(order, processor)]
 
         # Test output holds times and temporary paths, so the attempt stands for it.
         asked = (template, source, brief.values.get("attempt"), round_number, self.signal.frequency)
         settings = (config.model, config.strength, config.family, config.candidates)
-        return self.journal.replies((asked, settings), generate)
+        shown = (brief.examples, brief.context, brief.earlier)
+        return self.journal.replies((asked, shown, settings), generate)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
@@ -100,3 +102,21 @@ def test_batched_copying_writes_what_plain_decoding_would(gpt, key):
         with torch.inference_mode():
             best = gpt.network(torch.tensor([prompt + tokens])).logits[0].argmax(-1).tolist()
         assert tokens[left + 1 :] == best[len(prompt) + left : -1]
+
+
+def test_a_departure_is_not_taken_twice_and_only_what_is_permitted_is_written(gpt, key):
+    prompt, original = gpt.encode("a b c d e f. a b c"), gpt.encode(" d e f. a b c")
+    marker, sampler = processor(gpt.tokenizer, key), Sampler(gpt)
+    order = Order(prompt, original, 4, 0, lambda text: len(text) > 16, lambda *_: 1.0, 0.0)
+    first = sampler.sample(order, marker)
+    second = sampler.sample(replace(order, earlier=first), marker)
+    assert len(first) == len(second) == 4
+    assert not set(first) & set(second)
+
+    def permits(text, ended):
+        return "a" not in text and "\n" not in text
+
+    restricted = sampler.sample(replace(order, count=12, permits=permits), marker)
+    assert restricted
+    assert "a" in "".join(first)
+    assert "a" not in "".join(restricted)

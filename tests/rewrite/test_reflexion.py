@@ -52,6 +52,10 @@ class Script:
         return 128
 
     def sample(self, order, processor):
+        if order.permits:
+            self.excerpt_prompts.append(self.decode(order.prompt))
+            replies = self.excerpts.get(self.decode(order.original))
+            return [replies.pop(0)] if replies else []
         self.prompts.append(self.decode(order.prompt))
         reply = self.replies.pop(0) if self.replies else []
         if isinstance(reply, BaseException):
@@ -69,13 +73,14 @@ def rewrite(project, key, monkeypatch):
     counter = iter(range(10**6))
     monkeypatch.setattr(reflexion, "text_score", lambda *_: (next(counter), 1))
 
-    def run(*replies, files=None, path="lib.py", command="python check.py", **options):
+    def run(*replies, files=None, path="lib.py", command="python check.py", excerpts=(), **options):
         settings = f"disable = {json.dumps(sorted(rule_names()))}\ntest_timeout = 8\n"
         if "check.py" in command:
             settings = settings.replace("= 8", "= 1.5")
         files = files or {"lib.py": LIB, "check.py": CHECK}
         root = project({"codemark.toml": settings} | files)
         script.replies, script.prompts = list(replies), []
+        script.excerpts, script.excerpt_prompts = dict(excerpts), []
         result = codemark.mark(
             path, key=key, model="scripted", mode="rewrite", test_command=command, **options
         )
@@ -88,6 +93,7 @@ def rewrite(project, key, monkeypatch):
             rewritten=result.files[0].units_rewritten,
             reasons=[(e["unit"], e["round"], e["reason"]) for e in entries],
             prompts=script.prompts,
+            excerpt_prompts=script.excerpt_prompts,
         )
 
     return run
@@ -105,6 +111,20 @@ def test_a_broken_candidate_is_repaired_in_a_later_round(rewrite):
     assert "amount = amount + price" in behaviour
 
 
+def test_excerpts_are_repaired_by_themselves_and_several_are_kept(rewrite):
+    lib = "def f(n):\n    s = 1\n    for i in range(0, n):\n        s = s + i\n    return s\n"
+    files = {"lib.py": lib, "check.py": "import lib\nassert lib.f(4) == 7, 'wrong sum'\n"}
+    loop = {"for i in range(0, n):": ["for i in range(n):"]}
+    both = rewrite(files=files, excerpts=loop | {"s = s + i": ["s += i"]})
+    assert both.text == lib.replace("0, n", "n").replace("= s + i", "+= i")
+
+    files["lib.py"] = lib = lib.replace("s = 1", "s = 3 - 2")
+    repaired = rewrite(files=files, excerpts={"s = s + i": ["s -= i", "s += i"]})
+    assert repaired.text == lib.replace("= s + i", "+= i")
+    assert "s -= i\n\nIt was refused: " in repaired.excerpt_prompts[-1]
+    assert "wrong sum" in repaired.excerpt_prompts[-1]
+
+
 def test_a_function_that_no_test_runs_is_never_offered(rewrite):
     run = rewrite()
     assert ("untested", 0, "no test runs it") in run.reasons
@@ -115,11 +135,15 @@ def test_a_function_that_no_test_runs_is_never_offered(rewrite):
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ("amount += price", "while price:\n            amount += 0 * price", "did not finish"),
+        ("amount += price", "while price:\n            amount += price", "did not finish"),
         ("amount = 1000", "amount = 999", "no test runs"),
         ("    if amount > 1000:\n        amount = 1000\n", "", "no test runs"),
-        ("+= price", "+= price if price else 7", "do not run every changed line and branch"),
-        ("+= price", "+= price or 7", "do not run every changed line and branch"),
+        (
+            "amount += price",
+            "if price:\n            amount += price",
+            "every changed line and branch",
+        ),
+        ("+= price", "+= price or 0", "do not run every changed line and branch"),
         ("+= price", "+= price\n        import os", "`import`"),
         ("+= price", "+= price * RATE", "`RATE`"),
         ("+= price", "+= price\n        print(price)", "`print`"),
@@ -184,9 +208,8 @@ OTHERS = {
 def test_other_languages(rewrite, path):
     source, command = OTHERS[path]
     body = JS if path.endswith("js") else C
-    replies = [
-        [body.replace("s = s + i", new)] for new in ("s += n < 0 ? 1 : i", "s -= i", "s += i")
-    ]
+    always = "if (!false) s += i" if path.endswith("java") else "if (n) s += i"
+    replies = [[body.replace("s = s + i", new)] for new in (always, "s -= i", "s += i")]
     run = rewrite(*replies, files={path: source}, path=path, command=command)
     assert run.text == source.replace("s = s + i", "s += i")
     reasons = [reason for unit, _, reason in run.reasons if unit.endswith("sum")]

@@ -19,6 +19,7 @@ _STRUCTURE = re.compile(
 )
 _PROTECTED = re.compile(
     r"(?::[\w:-]+:)?(`+).+?\1_{0,2}"  # code, and reStructuredText roles and links
+    r'|"[^"]*"|“[^”]*”'
     r"|!?\[[^\]]*\](?:\([^)]*\)|\[[^\]]*\]|_)?|<[^>]+>|\{+[^}]*\}+|\$[^$]+\$|&\w+;"
     r"|(\*{1,3})\S(?:.*?\S)?\2|\b\w*_\w*|\w+://[^\s)]*[\w/]|[\w.+-]+@[\w.-]*\w"
     r"|[-+$€£]?\w*\d(?:[\w.,:/-]*\w)?%?|::$|[*`#|<>\[\]~]"
@@ -26,7 +27,7 @@ _PROTECTED = re.compile(
 
 
 def protected(text: str) -> list[str]:
-    """Code, links, numbers and markup, in order."""
+    """Code, quotations, links, numbers and markup, in order."""
     return [match[0] for match in _PROTECTED.finditer(" ".join(text.split()))]
 
 

@@ -1,0 +1,96 @@
+"""Finding the lines that resemble an example, and the rules for imitating it."""
+
+from importlib import resources
+
+import pytest
+
+from codemark.languages.generic import C_LIKE
+from codemark.languages.python.dialect import dialect
+from codemark.languages.python.lexer import SCANNER
+from codemark.rewrite.excerpts import Excerpt, excerpts
+from codemark.rewrite.imitation import Example, Imitation, Wording
+from codemark.rewrite.patches import Patch, patched
+from codemark.rewrite.precedents import Precedents
+
+PYTHON = Wording(SCANNER, dialect(".py").harmless)
+WORDINGS = {"python": PYTHON, "braces": Wording(C_LIKE.scanner, frozenset())}
+SOURCE = """\
+def f(a):
+    b = max(a,
+            2)
+    if b:
+        a = 1
+    else:
+        a = 2  # Why.
+    return a"""
+
+
+def edits(name):
+    return (resources.files("codemark.prompts") / f"edits-{name}.txt").read_text()
+
+
+def test_excerpts_are_whole_lines_or_statements_without_comments():
+    assert [excerpt.text for excerpt in excerpts(SOURCE, 1, SCANNER)] == [
+        "b = max(a,\n        2)",
+        "if b:",
+        "a = 1",
+        "return a",
+    ]
+
+
+def test_patches_to_different_lines_combine():
+    first = Patch.between(SOURCE, Excerpt(1, 3, "").replaced(SOURCE, "b = max(a, 2)"))
+    second = Patch.between(SOURCE, Excerpt(4, 5, "").replaced(SOURCE, "c = 1\na = c\n"))
+    assert not first.overlaps(second)
+    assert second.overlaps(Patch(3, 7, ()))
+    assert patched(SOURCE, [first, second]) == SOURCE.replace(",\n            2", ", 2").replace(
+        "a = 1", "c = 1\n        a = c"
+    )
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_every_example_obeys_its_own_rules(name):
+    pairs = [pair.split("[assistant]\n") for pair in edits(name).split("[user]\n")[1:]]
+    assert len(pairs) > 10
+    for before, after in ((a.strip(), b.strip()) for a, b in pairs):
+        imitation = Imitation(before, Example(before, after, WORDINGS[name]), WORDINGS[name])
+        assert imitation.is_possible, before
+        assert imitation.permits(after, True), after
+        assert not imitation.permits(before, True), before
+
+
+def imitations(text):
+    leads = Precedents(edits("python"), PYTHON).leads([Excerpt(0, text.count("\n") + 1, text)])
+    return [lead.imitation for lead in leads]
+
+
+@pytest.mark.parametrize(
+    ("text", "good", "bad"),
+    [
+        ("n = n + w[i]", "n += w[i]", "n += w"),
+        ("for i in range(0, n):", "for i in range(n):", "for i in range(size):"),
+        ("r = f(a) + 3\nreturn r", "return f(a) + 3", "return f(r) + 3"),
+        ("if n % 2 == 0:", "is_even = n % 2 == 0\nif is_even:", "odd = n % 2 == 0\nif odd:"),
+    ],
+)
+def test_an_imitation_keeps_to_its_words(text, good, bad):
+    found = imitations(text)
+    assert any(all(i.permits(good[:n], False) for n in range(len(good))) for i in found)
+    assert any(imitation.permits(good, True) for imitation in found)
+    assert not any(imitation.permits(bad, True) for imitation in found)
+
+
+def test_an_imitation_leaves_the_original_where_the_example_does():
+    weight = imitations("n = n + w[i]")[0].departure_weight
+    assert weight("n", " = n + w[i]", " +=") == 1
+    assert weight("n", " = n + w[i]", " -=") == weight("n = n + w", "[i]", " +=") == 0
+
+
+def test_a_name_is_not_given_to_another_operation():
+    reply = "is_even = n % k == 0\nif is_even:"
+    assert not any(imitation.permits(reply, True) for imitation in imitations("if n % k == 0:"))
+
+
+def test_a_value_is_not_taken_out_from_behind_its_guard():
+    assert any(imitation.new_names for imitation in imitations("if a[k] > n:"))
+    assert not any(imitation.new_names for imitation in imitations("if a and a[k] > n:"))
