@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import random
+import difflib
 import tempfile
 import textwrap
 from pathlib import Path
@@ -12,8 +12,9 @@ from codemark import Key
 from codemark.config import Config
 from codemark.languages.prose import language
 from codemark.models.similarity import Similarity
+from codemark.rewrite.sentences import sentences
 from evaluation.common import codemark, parser
-from evaluation.measures import auroc
+from evaluation.measures import auroc_interval
 
 _WORDS = 300
 
@@ -33,13 +34,19 @@ def _texts() -> list[str]:
     return texts[:-1]
 
 
+def _sentences(texts: list[str]) -> list[str]:
+    paragraphs = (" ".join(paragraph.split()) for text in texts for paragraph in text.split("\n\n"))
+    return [sentence for paragraph in paragraphs for sentence in sentences(paragraph)]
+
+
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--texts", type=int, default=10)
-    options.add_argument("--show", action="store_true")
+    options.add_argument("--show", action="store_true", help="print each changed sentence")
+    options.add_argument("--skip", type=int, default=0, help="leave this many texts unmarked first")
     arguments = options.parse_args()
     texts, key = _texts(), Key.generate()
-    random.shuffle(texts)
+    texts = texts[arguments.skip :] + texts[: arguments.skip]
     with tempfile.TemporaryDirectory() as name:
         paths = [Path(name) / f"{number:03}.txt" for number in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
@@ -59,11 +66,11 @@ def main() -> None:
         f"{len(marked)} texts of {words:.0f} words, {reworded} of {paragraphs} paragraphs reworded"
     )
     print(f"similarity: mean {sum(similarities) / len(marked):.3f}, least {min(similarities):.3f}")
-    print(
-        f"AUROC against {len(before)} unmarked: {auroc(after, before):.3f}; log10 p {sorted(after)}"
-    )
+    print(f"AUROC against {len(before)} unmarked: {auroc_interval(after, before).decimal()}")
+    print(f"log10 p: {sorted(after)}")
     if arguments.show:
-        print(texts[0], marked[0], sep="\n-----\n")
+        old, now = (_sentences(group) for group in (texts[: len(marked)], marked))
+        print(*(line for line in difflib.ndiff(old, now) if line[0] in "+-"), sep="\n")
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import ast
 import json
+import os
 import random
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from evaluation.common import codemark, parser
 from evaluation.corpora import Task, tasks
 from evaluation.differential import differs
 from evaluation.mbpp import passes
-from evaluation.measures import auroc
+from evaluation.measures import auroc, auroc_interval
 
 # One process for all tasks, each stopped after two seconds, so that a run of the tests is quick.
 _RUNNER = """\
@@ -83,6 +83,11 @@ def _whole(programs: list[str], key: Key) -> list[float]:
         return [file["log10_p"] for file in codemark(key, "verify", ".", cwd=Path(name))["files"]]
 
 
+def _processor_time() -> float:
+    """Of the commands that have ended, and of all that they ran."""
+    return os.times().children_user + os.times().children_system
+
+
 def main() -> None:
     from codemark.languages import rule_names
 
@@ -95,12 +100,11 @@ def main() -> None:
     chosen, key = drawn(arguments.data, arguments.tasks, arguments.seed), Key.generate()
     originals = [task.program for task in chosen]
     unfinished = [word for rule in rule_names() for word in ("--disable", rule)]
-    started = time.monotonic()
+    started = _processor_time()
     rewriting = ("--mode", "rewrite", "--model", arguments.model, "--rounds", arguments.rounds)
     rewritten, log = _mark(chosen, originals, key, *rewriting, *unfinished)
-    print(
-        f"seed {arguments.seed}: {(time.monotonic() - started) / len(chosen):.1f} s a task in all"
-    )
+    seconds = (_processor_time() - started) / len(chosen)
+    print(f"seed {arguments.seed}: {seconds:.1f} CPU seconds a task, with loading and tests")
     if arguments.save:
         arguments.save.write_text(json.dumps([originals, rewritten, log]))
 
@@ -111,8 +115,9 @@ def main() -> None:
     unmarked = [tokens_alone(program, key) for program in originals]
     for label, group in (("without Reflexion", first), ("with Reflexion", kept)):
         different = [task.number for task, text in group if differs(task, text)]
-        area = auroc([tokens_alone(text, key) for _, text in group], unmarked)
-        print(f"{label}: {len(group)} of {len(chosen)} kept; tokens AUROC of those {area:.3f}")
+        found = [tokens_alone(text, key) for _, text in group]
+        area = auroc_interval(found, unmarked).decimal() if found else "undefined"
+        print(f"{label}: {len(group)} of {len(chosen)} kept; tokens AUROC of those {area}")
         print(f"  {len(different)} differ on unseen inputs: {different}")
     print(
         f"tokens AUROC, all tasks: {auroc([tokens_alone(t, key) for t in rewritten], unmarked):.3f}"
@@ -121,7 +126,8 @@ def main() -> None:
     before = _whole(originals, key)
     for label, programs in (("guided", originals), ("rewrite, then guided", rewritten)):
         finished, _ = _mark(chosen, programs, key, "--model", "builtin")
-        print(f"{label}: AUROC {auroc(_whole(finished, key), before):.3f}")
+        area = f"{auroc([tokens_alone(text, key) for text in finished], unmarked):.3f}"
+        print(f"{label}: AUROC {auroc(_whole(finished, key), before):.3f}; tokens alone {area}")
 
 
 if __name__ == "__main__":

@@ -1,28 +1,92 @@
 """The `waterfall` package's logits processor, on the tasks that evaluation.rewrite draws.
 
-It gets the same model, prompt and prefilled signature, and ten samples a task. Install it with
-`pip install --no-deps waterfall`.
+It gets the same model, prompt and prefilled signature, and ten samples a task, which share one
+reading of the prompt and stop at the function's end.
+Install it with `pip install --no-deps waterfall`.
 """
 
 from __future__ import annotations
 
 import ast
 import importlib
+import json
 import random
 import time
+from pathlib import Path
+from typing import Any
 
 import torch
 import transformers
 
+from codemark.carriers.sites import Unsafe, apply_edits
 from codemark.languages.python import language
 from codemark.languages.python.dialect import dialect
-from codemark.models.causal import load
+from codemark.models.causal import CausalModel, load
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.prompting import Prompts
+from codemark.textfile import write_atomically
 from evaluation.common import parser
+from evaluation.corpora import Task
+from evaluation.differential import differs
 from evaluation.mbpp import passes
-from evaluation.measures import auroc
+from evaluation.measures import auroc_interval
 from evaluation.rewrite import drawn, masked
+
+_SAMPLES = 10
+
+
+def _replies(model: CausalModel, processor: Any, draft: Draft) -> list[str]:
+    values = {"language": "python", "source": draft.source, "head": draft.head}
+    prompts = Prompts(model, None)
+    prompt = torch.tensor([prompts.tokens("refactor", prompts.template("examples-python"), values)])
+
+    def texts(rows: torch.Tensor) -> list[str]:
+        written = rows[:, prompt.shape[1] :]
+        return list(model.tokenizer.batch_decode(written, skip_special_tokens=True))
+
+    def complete(rows: torch.Tensor, *_: object) -> torch.Tensor:
+        return torch.tensor([draft.is_complete(text) for text in texts(rows)])
+
+    with torch.no_grad():
+        cache = model.network(prompt[:, :-1], use_cache=True, logits_to_keep=1).cache
+    cache.batch_repeat_interleave(_SAMPLES)
+    prompt = prompt.repeat(_SAMPLES, 1)
+    processor.reset(2)
+    truncation = [transformers.TopKLogitsWarper(50), transformers.TopPLogitsWarper(0.9)]
+    output = model.network.generate(
+        prompt,
+        attention_mask=torch.ones_like(prompt),
+        do_sample=True,
+        cache=cache,
+        top_k=0,
+        max_new_tokens=len(model.encode(draft.body)) * 3 // 2 + 24,
+        logits_processor=[*truncation, processor],
+        stopping_criteria=[complete],
+    )
+    return [draft.head + text for text in texts(output)]
+
+
+def _passing(model: CausalModel, processor: Any, task: Task) -> tuple[str, dict[str, str]]:
+    """The function as the model sees it, and each passing program with the reply that gave it."""
+    python = language(".py")
+    marking = python.marking()
+    assert marking is not None
+    source = task.program.replace("\r\n", "\n").encode() + b"\n"
+    unit = [unit for unit in marking.units(source) if unit.name == task.entry_point][-1]
+    try:
+        draft = Draft(unit, unit.text(source), dialect(".py"), python.scanner)
+    except Unsafe:
+        return unit.text(source).decode(), {}
+    passing = {}
+    for reply in set(_replies(model, processor, draft)):
+        try:
+            program = apply_edits(source, [unit.edit(draft.unit_text(reply))]).decode()
+            ast.parse(program)
+        except (Unusable, SyntaxError, ValueError):
+            continue
+        if passes(task, program):
+            passing[program] = reply.partition("```")[0].rstrip()
+    return draft.source, passing
 
 
 def main() -> None:
@@ -30,66 +94,45 @@ def main() -> None:
     options.add_argument("--tasks", type=int, default=50)
     options.add_argument("--seed", type=int, required=True, help="as evaluation.rewrite printed it")
     options.add_argument("--kappa", type=float, default=3.0)
+    options.add_argument("--save", type=Path, help="keep each task's result here, and resume")
     arguments = options.parse_args()
-    model, python = load(arguments.model, for_writing=True), language(".py")
-    marking = python.marking()
-    assert marking is not None
+    chosen = drawn(arguments.data, arguments.tasks, arguments.seed)
+    run: dict[str, Any] = {"id": random.randrange(10**6), "tasks": {}}
+    if arguments.save and arguments.save.exists():
+        run = json.loads(arguments.save.read_text())
+    model = load(arguments.model, for_writing=True)
     square = importlib.import_module("waterfall.WatermarkingFnSquare").WatermarkingFnSquare
     reference = importlib.import_module("waterfall.WatermarkerBase").Watermarker(
-        model.tokenizer,
-        id=random.randrange(10**6),
-        kappa=arguments.kappa,
-        watermarkingFnClass=square,
+        model.tokenizer, id=run["id"], kappa=arguments.kappa, watermarkingFnClass=square
     )
-    prompts = Prompts(model, None)
-
-    def score(text: str) -> float:
-        return -float(reference.verify([text], id=[reference.id], k_p=[1]).flatten()[0])
-
-    marked, unmarked, changed, seconds = [], [], 0, 0.0
-    chosen = drawn(arguments.data, arguments.tasks, arguments.seed)
     for task in chosen:
-        source = task.program.replace("\r\n", "\n").encode() + b"\n"
-        unit = marking.units(source)[-1]
-        try:
-            draft = Draft(unit, unit.text(source), dialect(".py"), python.scanner)
-        except Exception:
-            continue
-        values = {"language": "python", "source": draft.source, "head": draft.head}
-        prompt = torch.tensor([prompts.tokens("refactor", "examples-python", values)])
-        started = time.monotonic()
-        reference.logits_processor.reset(2)
-        truncation = [transformers.TopKLogitsWarper(50), transformers.TopPLogitsWarper(0.9)]
-        output = model.network.generate(
-            prompt,
-            attention_mask=torch.ones_like(prompt),
-            do_sample=True,
-            num_return_sequences=10,
-            top_k=0,
-            max_new_tokens=len(model.encode(draft.body)) * 3 // 2 + 24,
-            logits_processor=[*truncation, reference.logits_processor],
+        if str(task.number) not in run["tasks"]:
+            started = time.process_time()
+            result = _passing(model, reference.logits_processor, task)
+            run["tasks"][str(task.number)] = result, time.process_time() - started
+            if arguments.save:
+                write_atomically(arguments.save, json.dumps(run).encode())
+    results, seconds = zip(*(run["tasks"][str(task.number)] for task in chosen), strict=True)
+    print(f"{sum(seconds) / len(chosen):.1f} CPU seconds a task, without loading or tests")
+
+    texts = [text for source, passing in results for text in (source, *passing.values())]
+    found = reference.verify(texts, id=[reference.id], k_p=[1]).flatten()
+    rank = dict(zip(texts, (-found).tolist(), strict=True))
+    unmarked = [rank[source] for source, _ in results]
+    for label, must_change in (("passing, copies included", False), ("changed and passing", True)):
+        best = []
+        for task, (_, passing) in zip(chosen, results, strict=True):
+            ranked = sorted((rank[reply], program) for program, reply in passing.items())
+            counted = [r for r in ranked if not must_change or masked(r[1]) != masked(task.program)]
+            best += [(task, *entry) for entry in counted[:1]]
+        area = (
+            auroc_interval([value for _, value, _ in best], unmarked).decimal()
+            if best
+            else "undefined"
         )
-        seconds += time.monotonic() - started
-        passing = {}
-        for row in output[:, prompt.shape[1] :]:
-            reply = draft.head + model.tokenizer.decode(row, skip_special_tokens=True)
-            try:
-                edit = unit.edit(draft.unit_text(reply))
-                program = (source[: edit.start] + edit.text + source[edit.end :]).decode()
-                ast.parse(program)
-            except (Unusable, SyntaxError, ValueError):
-                continue
-            if passes(task, program):
-                passing[program] = score(reply.partition("```")[0].rstrip())
-        unmarked.append(score(draft.source))
-        marked += [min(passing.values())] if passing else []
-        changed += any(masked(program) != masked(task.program) for program in passing)
-        print(
-            f"{len(unmarked)} of {len(chosen)} tasks: {len(marked)} pass@10, {changed} changed and "
-            f"passing, AUROC of the best passing {auroc(marked or [0], unmarked):.3f}, "
-            f"{seconds / len(unmarked):.1f} s a task generating",
-            flush=True,
-        )
+        different = [task.number for task, _, program in best if differs(task, program)]
+        print(f"{label}: {len(best)} of {len(chosen)} tasks; AUROC of the best sample {area}")
+        print(f"  {len(different)} differ on unseen inputs: {different}")
 
 
 if __name__ == "__main__":
