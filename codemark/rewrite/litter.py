@@ -17,7 +17,11 @@ _ACTS = re.compile("assignment|update|await|yield|string|invocation|unary")
 _IDENTITIES = (("+", "0"), ("-", "0"), ("*", "1"), ("and", "True"), ("or", "False"))
 _PUNCTUATION = frozenset(b"( ) , ; : { }".split())
 _RETURNED_AT_ONCE = re.compile(rb"(\w+) *=(?!=).*\n\s*return[ (]+\1[ );]*$", re.MULTILINE)
-_SWAPPABLE = re.compile(rb"[-+*/%&|^<>]+=?|!?=+|(?!(?:if|elif|else|for|not|return)$)[\w.]+")
+_SWAPPABLE = (
+    re.compile(rb"[-+*/%&|^<>]+=?|!?=+"),
+    re.compile(rb"(?!(?:if|elif|else|for|while|not|return)$)[\w.]+"),
+)
+"""Operators, and operands."""
 _COMPUTES = re.compile(
     rb"[-+*/%&|^<>]+=?|and|or|not|!|if|break|continue|abs|int|float|round|sorted"
 )
@@ -64,7 +68,7 @@ def _refuse_other_logic(old: list[bytes], new: list[bytes], names: set[bytes], t
 
 
 def _is_swap(was: bytes, now: bytes) -> bool:
-    return all(_SWAPPABLE.fullmatch(word) for word in (was, now))
+    return any(kind.fullmatch(was) and kind.fullmatch(now) for kind in _SWAPPABLE)
 
 
 def _idle_operations(root: Node) -> int:
