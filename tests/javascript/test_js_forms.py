@@ -149,11 +149,105 @@ def test_every_rule_has_an_example():
         ("extremum-order", "f(Math.max(a, b), Math.min(0, ...list));"),
         ("increment", "f(a++);"),
         ("increment", "a++\n(f)()"),
+        ("operand-order", "g();\nconst n = 3;\nfunction g() { return a === null || n === 0; }"),
+        ("factor-order", "f((k) => 2 * { x: 1 }[k]);"),
+        ("conditional-order", "f((k) => !{ x: 1 }[k] ? 1 : 2);"),
         ("case-order", 'switch (a) {\n  case f():\n  case "up":\n    g();\n}'),
     ],
 )
 def test_what_could_change_behaviour_or_read_badly_stays(rule, body):
     assert flipped(function(body), rule) == []
+
+
+@pytest.mark.parametrize(
+    ("rule", "body"),
+    [
+        ("exit-order", "if (a) {\n  @\n  return 1;\n}\nreturn 2;"),
+        ("exit-order", "@\nif (!a) return 1;\nreturn 2;"),
+        ("conditional-order", "f(a\n  ? @\n    1\n  : 2);"),
+        ("conditional-order", "f(a\n  @\n  ? 1\n  : 2);"),
+        ("conditional-order", "f(a ? 1 : 2 /* why */);"),
+        ("extremum-order", "f(Math.max(\n  @\n  0,\n  a.size));"),
+        ("statement-order", "@\nlet n = 0;\nconst m = a.size();"),
+        ("branch-order", "if (a)\n  @\n  f();\nelse\n  g();"),
+        ("branch-order", "if (a) {\n  f();\n} else {\n  g();\n} @"),
+        ("else-after-exit", "if (a) @\n  return 1;\nreturn 2;"),
+    ],
+)
+def test_a_comment_keeps_its_subject(rule, body):
+    assert flipped(function(body.replace("@", "// why")), rule) == []
+    assert flipped(function(body.replace("@", "").replace("/* why */", "")), rule)
+
+
+@pytest.mark.parametrize(
+    ("rule", "body"),
+    [
+        ("statement-order", "f(); // why\nlet n = 0;\nconst m = a.size();"),
+        ("statement-order", "// Setup\n\nlet n = 0;\nconst m = a.size();"),
+        ("conditional-order", "// why\na ? f() : g(); // why"),
+        ("operand-order", "const n = 3;\ng();\nfunction g() { return a === null || n === 0; }"),
+    ],
+)
+def test_what_only_looks_hazardous_is_flipped(rule, body):
+    assert flipped(function(body), rule)
+
+
+@pytest.mark.parametrize(
+    ("rule", "rejected", "accepted"),
+    [
+        (
+            "conditional-return",
+            "if (a) return b;\nreturn run(b);",
+            "if (a) return b;\nreturn f(b);",
+        ),
+        ("default-value", "let x;\nif (!x) x = [];", "let x: T;\nif (!x) x = [];"),
+        (
+            "conditional-assignment",
+            "let x;\nif (a) x = []; else x = b;",
+            "let x: T;\nif (a) x = []; else x = b;",
+        ),
+        (
+            "conditional-assignment",
+            "let x: string;\nx = a ? b.name : null;",
+            "let x: string | null;\nx = a ? b.name : null;",
+        ),
+        (
+            "conditional-return",
+            "f((): string => {\n  return a ? b.name : null;\n});",
+            "f((): string | null => {\n  return a ? b.name : null;\n});",
+        ),
+        (
+            "exit-order",
+            "if (!navigator.share) return 1;\nreturn 2;",
+            "if (!Array.isArray(a)) return 1;\nreturn 2;",
+        ),
+        ("de-morgan", "f(!window.fetch || !window.URL);", "f(!(window.fetch && window.URL));"),
+        ("de-morgan", "f(!(a as string || b));", "f(!((a as string) || b));"),
+        ("factor-order", "f(a as number * 2);", "f((a as number) * 2);"),
+        ("comparison-order", "f(a as number > b.length);", "f((a as number) > b.length);"),
+        ("comparison-order", "f(a > b.length, list > (a + 1));", "f(a > b.length, list);"),
+        ("compound-assignment", "a! += b;", "a += b!;"),
+        (
+            "else-if-after-exit",
+            "if (a < 0) return 1;\ntype T = 2;\nif (a > 9) return b as T;",
+            "type T = 2;\nif (a < 0) return 1;\nif (a > 9) return b as T;",
+        ),
+        (
+            "exit-order",
+            "if (a) {\n  type T = 2;\n  return b as T;\n}\nreturn 1;",
+            "type T = 2;\nif (a) {\n  return b as T;\n}\nreturn 1;",
+        ),
+        (
+            "guard-clause",
+            "if (a) {\n  using b = f();\n  g(b);\n}",
+            "using c = f();\nif (a) {\n  f();\n  g(c);\n}",
+        ),
+    ],
+)
+def test_what_the_compiler_could_reject_stays(rule, rejected, accepted):
+    assert sites(function(rejected), rule, ".ts")
+    assert flipped(function(rejected), rule, ".ts") == []
+    assert flipped(function(accepted), rule, ".ts")
 
 
 def test_new_text_follows_the_files_manner():

@@ -57,6 +57,10 @@ def test_a_rename_touches_its_own_occurrences_only(suffix, template):
         (".js", "function f(count) { with (o) g(count); }"),
         (".js", "function f(count) { // count is never 0\n return count; }"),
         (".js", "/** Fails if count < 0. */\nfunction f(count) { return count; }"),
+        (".js", "function f() {\n  // count starts at 1\n  for (let count = 1; ; ) g(count);\n}"),
+        (".js", "function f() {\n  g((count) => count); // count is never 0\n}"),
+        (".js", "function f() {\n  g(/** @param {T} count */ (count) =>\n count);\n}"),
+        (".js", "/** @param {T} count */\nconst f = memoize(function (count) { g(count); });"),
         (".js", "function f(a = count) { var count; }"),
         (".js", "function f(count) { { function count() {} } }"),
         (".ts", "class A { constructor(private count: number) {} }"),
@@ -67,6 +71,12 @@ def test_a_rename_touches_its_own_occurrences_only(suffix, template):
 )
 def test_a_name_that_something_can_see_stays(suffix, source):
     assert "count" not in [variable.name for variable in variables(source, suffix)]
+
+
+@pytest.mark.parametrize("suffix", [".jsx", ".tsx"])
+def test_a_component_does_not_become_an_element(suffix):
+    source = "function f(kinds) { const T = kinds[0]; return <T />; }"
+    assert [variable.name for variable in variables(source, suffix)] == ["kinds"]
 
 
 def test_a_new_name_neither_captures_nor_shadows():
@@ -110,6 +120,10 @@ def with_new_variable(source, suffix=".js"):
             "let v;\n  if (a) v = 1;\n  else v = 2;\n  return v;",
         ),
         (
+            "// why\n  if (a) return { x: 1 }\n  return a",
+            "let v\n  // why\n  if (a) v = { x: 1 }\n  else v = a\n  return v",
+        ),
+        (
             "switch (a) {\n  case 1: return 3;\n  case 2: return 4;\n  }\n  return 0;",
             "let v = 0;\n  switch (a) {\n  case 1: v = 3; break;\n  case 2: v = 4; break;\n  }\n"
             "  return v;",
@@ -125,6 +139,20 @@ def test_a_new_variable_keeps_the_type_that_the_return_gave_its_value():
     source = "function f(a: A)%s {\n  return make(a, 'kind');\n}\n"
     assert "const v: Box<A> = make" in with_new_variable(source % ": Box<A>", ".ts")[0]
     assert with_new_variable(source % "", ".ts") == []
+
+
+@pytest.mark.parametrize(
+    ("value", "annotation"),
+    [
+        ("a.get('port')", ": string"),
+        ("a.host ?? a.get('host')", ": string"),
+        ("a.ok ? get('host') : ''", ": string"),
+        ("a.host.trim()", ""),
+    ],
+)
+def test_a_call_that_may_be_generic_keeps_a_plain_return_type(value, annotation):
+    source = f"function f(a: A): string {{\n  return {value};\n}}\n"
+    assert f"const v{annotation} = {value};" in with_new_variable(source, ".ts")[-1]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from tree_sitter import Node
@@ -12,6 +13,7 @@ from codemark.languages.javascript.writing import LOOSER_THAN_A_CONDITION, Write
 from codemark.languages.trees import child
 
 _WIDEST = 58
+_NULLABLE = re.compile(rb"\b(?:null|undefined|void|any|unknown)\b")
 _UNFIT = frozenset({b"?", b"=>", b"function", b"class", b"{", b"yield", b"="})
 
 
@@ -45,6 +47,12 @@ class Choice(NamedTuple):
 
     def context(self, function: JsFunction, label: str) -> int:
         return function.place(label, *self)
+
+    def may_smuggle_null(self, declared: Node | None) -> bool:
+        """Beside an arm of type `any`, a `null` passes for any declared type. Alone it does not."""
+        if declared is None or _NULLABLE.search(declared.text or b""):
+            return False
+        return any(bare(arm).type in ("null", "undefined") for arm in self[1:])
 
     def is_cast(self, statement: Node) -> bool:
         """Whether the whole `?:` has a cast, which two statements could not share."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Unsafe, replace
-from codemark.languages.javascript.syntax import bare, holder, operator
+from codemark.languages.javascript.syntax import LOOSE_CASTS, bare, holder, operator
 from codemark.languages.trees import child
 
 _OPPOSITE = {"===": b"!==", "!==": b"===", "==": b"!=", "!=": b"=="}
@@ -43,7 +43,7 @@ def negation(condition: Node) -> Edit:
         return replace(child(node, "operator"), _OPPOSITE[operator(node)])
     if inner := negated_operand(node):
         return Edit(node.start_byte, inner.start_byte, b"")
-    if condition.type in ("as_expression", "satisfies_expression"):
+    if condition.type in LOOSE_CASTS:
         raise Unsafe
     return Edit(condition.start_byte, condition.start_byte, b"!")
 

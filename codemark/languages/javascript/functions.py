@@ -10,9 +10,10 @@ from typing import NamedTuple
 from tree_sitter import Node
 
 from codemark.carriers.document import add, is_distinctive
-from codemark.carriers.sites import Function
+from codemark.carriers.sites import Function, Style
 from codemark.carriers.table import digest
 from codemark.languages import rules
+from codemark.languages.javascript import habits
 from codemark.languages.javascript.scopes import Local, Scope, Scopes
 from codemark.languages.javascript.syntax import CASTS, EXITS, statements
 from codemark.languages.trees import child, parts
@@ -65,6 +66,14 @@ class JsFunction(Function):
             if kind in _BINDS_TIGHTLY
             and node.named_children[-1 if kind == "type_assertion" else 0].type in _BINDS_LOOSELY
         ]
+
+    def is_checked(self, style: Style) -> bool:
+        """Whether a compiler checks its types."""
+        return self.typed or habits.TYPE_CHECKED in style.habits
+
+    @property
+    def return_type(self) -> Node | None:
+        return self.node.child_by_field_name("return_type") if self.node else None
 
     def identity(self, local: Local) -> int:
         """What tells a variable from the others, whatever they are all called."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 
-from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits
 from codemark.languages.javascript import habits
 from codemark.languages.javascript.functions import JsFunction
+from codemark.languages.javascript.syntax import ERASED_STATEMENTS
 from codemark.languages.layout import line_end, line_start
 from codemark.languages.rules import Form
 
@@ -14,6 +15,10 @@ CONTINUES_A_LINE = b"([`+-/*<"
 _DIRECTIVE = re.compile(
     rb"(?://|/\*)\s*(?:@ts-|eslint-disable|(?:prettier|biome|deno-lint)-ignore|\$Flow|tslint:"
     rb"|(?:istanbul|c8|v8) ignore|oxlint-|jshint )"
+)
+_MISSING_FEATURE = re.compile(
+    rb"!(?:window|navigator|document|globalThis|self|performance|crypto|[A-Z]\w*\.prototype"
+    rb"|Array|Intl|Math|Number|Object|Promise|Reflect|String)(?:\??\.\w++)++(?![(\[])"
 )
 _WORD_BYTE = re.compile(rb"[\w$\x80-\xff]")
 
@@ -44,6 +49,19 @@ def _fuses(source: bytes, edit: Edit) -> bool:
     )
 
 
+def _opens_a_body(source: bytes, edit: Edit) -> bool:
+    """`k => 2 * {a: 1}[k]` must not become `k => {a: 1}[k] * 2`."""
+    new = edit.text or source[edit.end : edit.end + 1]
+    is_operand = new.startswith(b"{") and not new.endswith(b"}")
+    return is_operand and source[: edit.start].rstrip().endswith(b"=>")
+
+
+def _bares_a_feature_test(source: bytes, edits: list[Edit]) -> bool:
+    """TypeScript accepts `if (!navigator.share)`, but says that `if (navigator.share)` is true."""
+    before = len(_MISSING_FEATURE.findall(source))
+    return before > 0 and len(_MISSING_FEATURE.findall(apply_edits(source, edits))) < before
+
+
 def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     source = function.document.source
     start, end = min(edit.start for edit in edits), max(edit.end for edit in edits)
@@ -53,9 +71,16 @@ def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     first, last = line_start(source, start), line_end(source, end)
     if any(node.start_byte < last and first < node.end_byte for node in function.misread):
         raise Unsafe
+    for node, kind, _ in function.scopes.visited if function.typed else ():
+        if kind in ERASED_STATEMENTS and start <= node.start_byte < end:
+            raise Unsafe  # The rules do not see it, so it could be dropped or left behind.
     written = b"".join(edit.text for edit in edits)
     for edit in edits:
-        if _joins_a_neighbour(function, edit) or _fuses(source, edit):
+        if (
+            _joins_a_neighbour(function, edit)
+            or _fuses(source, edit)
+            or _opens_a_body(source, edit)
+        ):
             raise Unsafe
         if source[line_start(source, edit.start) : edit.start].rstrip(b" (").endswith(b"*/"):
             raise Unsafe  # A cast or a pragma belongs to what follows it.
@@ -73,4 +98,7 @@ def checked(function: JsFunction, rule: str, form: Form, style: Style) -> list[E
     if habits.REBOUND_GLOBALS in style.habits:
         if b"Math" in function.document.words(function.start, function.end):
             raise Unsafe
-    return refuse_hazards(function, form.flip(style))
+    edits = refuse_hazards(function, form.flip(style))
+    if function.is_checked(style) and _bares_a_feature_test(function.document.source, edits):
+        raise Unsafe
+    return edits

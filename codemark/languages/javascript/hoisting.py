@@ -16,6 +16,7 @@ from codemark.languages.javascript.origins import value_origin
 from codemark.languages.javascript.reader import functions_of
 from codemark.languages.javascript.syntax import (
     DECLARATIONS,
+    PLAIN_TYPES,
     arguments,
     bare,
     callee_name,
@@ -42,22 +43,29 @@ _NAMEABLE = frozenset(
     """split filter sort reverse match trim toLowerCase toUpperCase toString join indexOf abs max
     min sqrt pow""".split()
 )
-_PLAIN_TYPES = (b": string", b": number", b": boolean", b": bigint")
 _Edits = Iterator[list[Edit]]
 
 
-def _is_checked(function: JsFunction, style: Style) -> bool:
-    return function.typed or habits.TYPE_CHECKED in style.habits
+def _may_infer_its_type(value: Node) -> bool:
+    """Whether it can be a generic call such as `get("port")`, which is typed by where it goes."""
+    value = bare(value)
+    if value.type == "ternary_expression":
+        return any(map(_may_infer_its_type, parts(value)[1:]))
+    if operator(value) in LOGICAL:
+        return any(map(_may_infer_its_type, operands(value)))
+    return value.type == "call_expression" and not (
+        receiver(value) and callee_name(value) in _NAMEABLE
+    )
 
 
 def _annotation(function: JsFunction, value: Node, style: Style) -> bytes:
     """What a new variable needs so that its value is typed as it was in the `return`."""
-    declared = function.node.child_by_field_name("return_type") if function.node else None
+    declared = function.return_type
     text = function.document.text(declared) if declared else b""
-    if not _is_checked(function, style) or value_origin(value).kind == "formula":
+    if not function.is_checked(style) or value_origin(value).kind == "formula":
         return b""
-    if text in _PLAIN_TYPES and b"<" not in function.document.text(value):
-        return b"" if value.type != "call_expression" or receiver(value) else text
+    if text in PLAIN_TYPES and b"<" not in function.document.text(value):
+        return text if _may_infer_its_type(value) else b""
     header = function.document.words(function.scope.node.start_byte, function.start)
     if declared is None or declared.type != "type_annotation" or {b"async", b"*"} & {*header}:
         raise Unsafe
@@ -135,7 +143,7 @@ def _part(function: JsFunction, node: Node, name: bytes, style: Style) -> _Edits
     document = function.document
     if whole is None or b"?." in document.text(whole) or habits.REBOUND_GLOBALS in style.habits:
         return
-    if _is_checked(function, style) and node.type == "if_statement":
+    if function.is_checked(style) and node.type == "if_statement":
         return  # The test may be what narrows a type.
     for part in _evaluated_first(function, whole, whole):
         if (
@@ -171,7 +179,7 @@ def _ways(function: JsFunction, name: bytes, style: Style) -> Iterator[_Edits]:
     steps.sort(key=lambda step: step.start_byte)
     yield from (_part(function, step, name, style) for step in steps)
     yield from (_result(function, step, name, style) for step in reversed(steps))
-    if not _is_checked(function, style) and ONE_OF_MANY not in style.habits:
+    if not function.is_checked(style) and ONE_OF_MANY not in style.habits:
         yield single_exit.from_branches(function, name, style)
         yield single_exit.from_cases(function, name, style)
 

@@ -8,6 +8,7 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, apply_edits
 from codemark.languages.javascript.syntax import DECLARATIONS, holder
+from codemark.languages.trees import ancestors
 
 _CARRIERS = frozenset(
     {*DECLARATIONS, "variable_declarator", "export_statement", "expression_statement", "pair"}
@@ -42,6 +43,17 @@ def comments_of(function: Node) -> list[Node]:
     node, found = function, leading(function)
     while (parent := holder(node)[0]).type in _CARRIERS:
         found = leading(node := parent) + found
+    return [comment for comment in found if comment.type == "comment"]
+
+
+def comments_around(function: Node) -> list[Node]:
+    """The comments that may document a function from afar, as above `f = memoize(function …)`."""
+    found: list[Node] = []
+    for node in (function, *ancestors(function)):
+        if node.type in ("statement_block", "class_body"):
+            break
+        before = node.prev_sibling
+        found += leading(node) or ([before] if before else [])
     return [comment for comment in found if comment.type == "comment"]
 
 

@@ -13,7 +13,7 @@ from codemark.languages.javascript.bindings import binding_of
 from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.reader import functions_of
 from codemark.languages.javascript.scopes import Local, Scope
-from codemark.languages.javascript.syntax import function_name
+from codemark.languages.javascript.syntax import JSX_TAGS, LOOPS, function_name
 from codemark.languages.javascript.units import Parsed
 from codemark.languages.javascript.usage import describe
 from codemark.languages.trees import child, spelling
@@ -59,10 +59,25 @@ def _around(scope: Scope | None) -> set[bytes]:
 def _must_stay(function: JsFunction, local: Local, style: Style) -> bool:
     if local.name in _JSX_FACTORIES and any(k[:3] == "jsx" for _, k, _ in function.scopes.visited):
         return True
+    if any(node.parent and node.parent.type in JSX_TAGS for node in local.occurrences):
+        return True  # `<T />` is a component, and `<tag />` would be an element.
     if local.kind != "parameter":
         return False
     name = function_name(local.scope.node)
     return style.kept_parameters is None or name in style.kept_parameters
+
+
+def _is_mentioned_outside(function: JsFunction, local: Local, headers: list[Node]) -> bool:
+    """Whether a comment beside its loop or function, which no rename updates, is about it."""
+    home = local.scope.node
+    beside = jsdoc.leading(home) if home.type in LOOPS else []
+    if home.start_point.row == home.end_point.row:
+        beside += [c for c in function.scopes.comments if c.start_point.row == home.end_point.row]
+    prose = "\n".join(spelling(comment) for comment in beside if comment not in headers)
+    if is_mentioned(local.name.decode(), "", prose):
+        return True
+    around = jsdoc.comments_around(home) if local.kind == "parameter" else []
+    return any(jsdoc.mentions(comment, local.name) for comment in around if comment not in headers)
 
 
 def _variable(
@@ -81,7 +96,9 @@ def _variable(
     # JSDoc describes what a caller sees, so an ordinary word in it does not mean a local.
     if not own and name.isalpha() and name.islower() and all(map(jsdoc.is_doc, headers)):
         prose = " ".join(re.findall(r"`[^`\n]*`", prose))
-    if is_mentioned(name, "\n".join(comments), prose):
+    if is_mentioned(name, "\n".join(comments), prose) or _is_mentioned_outside(
+        function, local, headers
+    ):
         return None
 
     inside = {n.text or b"" for n in scopes.names_in(home)} | _around(local.scope)

@@ -15,6 +15,7 @@ from codemark.languages.javascript.syntax import (
     ERASED_STATEMENTS,
     FUNCTION_VALUES,
     FUNCTIONS,
+    JSX_TAGS,
     parameters,
     targets,
 )
@@ -36,7 +37,6 @@ _TYPES = ERASED_STATEMENTS | {
     "asserts_annotation",
     "implements_clause",
 }
-_JSX_TAGS = ("jsx_opening_element", "jsx_closing_element", "jsx_self_closing_element")
 # Nothing in these is a variable.
 _LEAVES = frozenset(
     {"string", "number", "regex", "property_identifier", "this", "jsx_text"}
@@ -183,7 +183,7 @@ class Scopes:
             self.types.append((inside[0].end_byte, node.end_byte))
         elif kind == "with_statement":
             self.opaque = "a `with` statement hides what its names refer to"
-        elif kind in _JSX_TAGS or kind in ("index_signature", "tuple_type"):
+        elif kind in JSX_TAGS or kind in ("index_signature", "tuple_type"):
             return [], _without_labels(kind, inside), scope
         return [], inside, scope
 
@@ -270,12 +270,12 @@ def _without_labels(kind: str, inside: list[Node]) -> list[Node]:
     return [
         part
         for part in inside
-        if part.type != "identifier" or (kind in _JSX_TAGS and not (part.text or b"")[:1].islower())
+        if part.type != "identifier" or (kind in JSX_TAGS and not (part.text or b"")[:1].islower())
     ]
 
 
 _HANDLED = frozenset(
-    {*FUNCTIONS, *_SIGNATURES, *_TYPES, *_BLOCKS, *DECLARATIONS, *CLASSES, *CASTS, *_JSX_TAGS}
+    {*FUNCTIONS, *_SIGNATURES, *_TYPES, *_BLOCKS, *DECLARATIONS, *CLASSES, *CASTS, *JSX_TAGS}
     | {"for_in_statement", "catch_clause", "with_statement", "index_signature", "tuple_type"}
     | {"assignment_expression", "augmented_assignment_expression", "update_expression"}
     | {"enum_declaration", "internal_module", "class_body", "class_static_block"}

@@ -8,12 +8,9 @@ from itertools import pairwise
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.javascript import jsdoc
 from codemark.languages.javascript.functions import Branch, JsFunction
-from codemark.languages.javascript.syntax import (
-    returned,
-    statements,
-    takes_a_name,
-)
+from codemark.languages.javascript.syntax import returned, statements, takes_a_name
 from codemark.languages.javascript.values import is_literal
 from codemark.languages.javascript.writing import Writer
 from codemark.languages.layout import indent_at, starts_line
@@ -37,6 +34,12 @@ def _always_return(arms: list[Node]) -> bool:
     return all(statements(arm) and returned(statements(arm)[-1]) for arm in arms)
 
 
+def _declaration(writer: Writer, statement: Node, declarator: bytes) -> Edit:
+    """A new line above a statement and the comments that introduce it."""
+    start = [*jsdoc.leading(statement), statement][0].start_byte
+    return Edit(start, start, writer.declaring(b"let ") + declarator + writer.end + writer.newline)
+
+
 def from_branches(function: JsFunction, name: bytes, style: Style) -> Iterator[list[Edit]]:
     """The last `if`s, whose every arm returns, assign instead, and one `return` follows."""
     body = statements(child(function.scope.node, "body"))
@@ -57,13 +60,12 @@ def from_branches(function: JsFunction, name: bytes, style: Style) -> Iterator[l
         return
     if {v.type for v in values} & {"sequence_expression"} or len(arms) > _MOST_ARMS:
         return
-    writer, source = Writer(function, chain[0], style), function.document.source
-    start = chain[0].start_byte
-    edits = [Edit(start, start, writer.declaring(b"let ") + name + writer.end + writer.newline)]
+    writer = Writer(function, chain[0], style)
+    edits = [_declaration(writer, chain[0], name)]
     for step, value in zip(exits, values, strict=False):
         edits.append(Edit(step.start_byte, value.start_byte, name + b" = "))
     for first, second in pairwise([*chain, last] if returned(last) else chain):
-        joint = writer.otherwise(source[first.start_byte : first.end_byte])
+        joint = writer.otherwise(braced=_arms(first)[0][-1].type == "statement_block")
         if second in chain:
             edits.append(Edit(first.end_byte, second.start_byte, joint + b" "))
         else:
@@ -85,8 +87,7 @@ def from_cases(function: JsFunction, name: bytes, style: Style) -> Iterator[list
         return
     writer, source = Writer(function, node, style), function.document.source
     first = b" = " + writer.text(fallback) if fallback else b""
-    opening = writer.declaring(b"let ") + name + first + writer.end + writer.newline
-    edits = [Edit(node.start_byte, node.start_byte, opening)]
+    edits = [_declaration(writer, node, name + first)]
     for case in parts(child(node, "body")):
         for step in case.children_by_field_name("body"):
             if value := returned(step):

@@ -15,8 +15,12 @@ CLASSES = frozenset({"class", "class_declaration", "abstract_class_declaration"}
 DECLARATIONS = ("lexical_declaration", "variable_declaration")
 LOOPS = ("for_statement", "for_in_statement", "while_statement", "do_statement")
 EXITS = ("return_statement", "throw_statement", "continue_statement", "break_statement")
+JSX_TAGS = ("jsx_opening_element", "jsx_closing_element", "jsx_self_closing_element")
 LITERALS = frozenset({"number", "string", "true", "false", "null", "undefined"})
-CASTS = frozenset({"as_expression", "satisfies_expression", "non_null_expression"})
+LOOSE_CASTS = frozenset({"as_expression", "satisfies_expression"})
+"""Without parentheses, these take in any operator that comes to stand on their left."""
+CASTS = LOOSE_CASTS | {"non_null_expression"}
+PLAIN_TYPES = (b": string", b": number", b": boolean", b": bigint")
 ERASED_STATEMENTS = frozenset(
     {"type_alias_declaration", "interface_declaration", "function_signature", "ambient_declaration"}
 )

@@ -7,6 +7,7 @@ from tree_sitter import Node
 from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.scopes import Local, Write
 from codemark.languages.javascript.syntax import (
+    FUNCTION_DECLARATIONS,
     LITERALS,
     bare,
     last_name,
@@ -14,7 +15,7 @@ from codemark.languages.javascript.syntax import (
     operator,
     receiver,
 )
-from codemark.languages.trees import child, parts
+from codemark.languages.trees import ancestors, child, parts
 
 LOGICAL = ("&&", "||", "??")
 STRICT = ("===", "!==")
@@ -56,6 +57,19 @@ def known_local(function: JsFunction, node: Node) -> Local | None:
     return local if ready <= node.start_byte else None
 
 
+def may_be_unset(function: JsFunction, node: Node) -> bool:
+    """Whether a hoisted function could get here before a `let` or `const` that this reads."""
+    scopes = function.scopes
+    hoisted = [a for a in ancestors(node) if a.type in FUNCTION_DECLARATIONS]
+    return any(
+        name.text in scopes.doubtful and name.start_byte < local.declaration.holder.end_byte
+        for local in scopes.mentioned(node)
+        if local.kind in ("let", "const")
+        and any(local.declaration.name.start_byte < a.start_byte for a in hoisted)
+        for name in scopes.names_in(local.scope.node)
+    )
+
+
 def is_steady(function: JsFunction, node: Node, other: Node) -> bool:
     """Whether this is a literal, or a variable that evaluating `other` cannot change."""
     if is_literal(node):
@@ -70,6 +84,13 @@ def is_steady(function: JsFunction, node: Node, other: Node) -> bool:
         and not other.start_byte <= write.name.start_byte < other.end_byte
         for write in local.writes
     )
+
+
+def starts_an_evolving_array(local: Local, *values: Node) -> bool:
+    """TypeScript lets an untyped variable's type grow only from a `[]` that stands alone."""
+    if local.kind == "parameter" or local.declaration.holder.child_by_field_name("type"):
+        return False
+    return any(bare(value).type == "array" and not parts(bare(value)) for value in values)
 
 
 def is_math(node: Node) -> bool:

@@ -12,13 +12,21 @@ from codemark.languages.javascript.conditions import negation
 from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.hazards import CONTINUES_A_LINE
 from codemark.languages.javascript.syntax import DECLARATIONS, statements, targets
-from codemark.languages.layout import indent_at, reindent, rest_of_line, starts_line, swap
+from codemark.languages.layout import (
+    indent_at,
+    line_start,
+    reindent,
+    rest_of_line,
+    starts_line,
+    swap,
+)
 from codemark.languages.trees import child, parts
 
 LOOSER_THAN_A_CONDITION = frozenset(
     {"ternary_expression", "assignment_expression", "augmented_assignment_expression"}
     | {"sequence_expression", "yield_expression", "arrow_function"}
 )
+_LEADS_ON = re.compile(rb"[ \t]*+\n?[ \t(?]*+")
 _ABOUT_ORDER = re.compile(rb"(?i)\b(otherwise|else|above|below|first|then|fall\w*)\b")
 
 
@@ -26,13 +34,28 @@ def comments_in(function: JsFunction, start: int, end: int) -> list[bytes]:
     return [c.text or b"" for c in function.scopes.comments if start <= c.start_byte < end]
 
 
+def is_introduced(function: JsFunction, node: Node) -> bool:
+    """Whether a comment directly before the node is about it, and not about the line above."""
+    source = function.document.source
+    return any(
+        _LEADS_ON.fullmatch(source, comment.end_byte, node.start_byte)
+        and source[line_start(source, comment.start_byte) : comment.start_byte].strip()[-1:]
+        in b"{()?"
+        for comment in function.scopes.comments
+        if comment.end_byte <= node.start_byte
+    )
+
+
 def exchanged(function: JsFunction, first: Node, second: Node) -> list[Edit]:
     """Swap two expressions or statements that no comment is attached to."""
     source = function.document.source
     if comments_in(function, first.start_byte, second.end_byte):
         raise Unsafe
+    tail = rest_of_line(source, second.end_byte)
+    if tail.startswith(b"/*"):
+        raise Unsafe
     if first.start_point.row != second.end_point.row:
-        if rest_of_line(source, second.end_byte).lstrip(b";,) ").startswith((b"//", b"/*")):
+        if is_introduced(function, first) or tail.lstrip(b";,)]} ").startswith((b"//", b"/*")):
             raise Unsafe
     if any(node.start_point.row != node.end_point.row for node in (first, second)):
         if indent_at(source, first.start_byte) != indent_at(source, second.start_byte):
@@ -53,7 +76,10 @@ def exchanged_arms(function: JsFunction, first: Node, second: Node) -> list[Edit
         b" ".join(comments_in(function, first.start_byte, second.end_byte))
     ):
         raise Unsafe
-    return swap(function.document.source, first, second)
+    source = function.document.source
+    if is_introduced(function, first) or rest_of_line(source, second.end_byte).startswith(b"/"):
+        raise Unsafe
+    return swap(source, first, second)
 
 
 def refuse_rescoping(function: JsFunction, moved: list[Node], block: Node) -> None:
@@ -71,8 +97,8 @@ def refuse_rescoping(function: JsFunction, moved: list[Node], block: Node) -> No
                 raise Unsafe
         elif node.type not in DECLARATIONS and not node.type.endswith("_statement"):
             raise Unsafe
-    if re.search(rb"\b(type|interface) +\w+ *[=<{]|\busing ", source[slice(*block.byte_range)]):
-        raise Unsafe
+        elif re.match(rb"(?:await )?using ", node.text or b""):
+            raise Unsafe  # The TypeScript grammar takes this declaration for an assignment.
 
 
 class Writer:
@@ -125,9 +151,9 @@ class Writer:
         """What follows the head of an `if` that has this one statement, and no `else`."""
         return b" " + statement if habits.NO_BRACES in self._habits else self.block(statement)
 
-    def otherwise(self, after: bytes) -> bytes:
-        """`else`, to follow this text."""
-        below = habits.ELSE_BELOW in self._habits or not after.endswith(b"}")
+    def otherwise(self, *, braced: bool) -> bytes:
+        """`else`, to follow an arm."""
+        below = habits.ELSE_BELOW in self._habits or not braced
         return (self.newline if below else b" ") + b"else"
 
     def lines(self, first: Node, last: Node, since: int) -> bytes:

@@ -15,10 +15,7 @@ from codemark.languages.javascript.syntax import (
     returned,
     statements,
 )
-from codemark.languages.javascript.writing import (
-    LOOSER_THAN_A_CONDITION,
-    Writer,
-)
+from codemark.languages.javascript.writing import LOOSER_THAN_A_CONDITION, Writer
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import ancestors, child
 

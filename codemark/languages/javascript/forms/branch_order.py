@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
-from codemark.languages.javascript.conditions import (
-    is_negative,
-    negation,
-)
+from codemark.languages.javascript.conditions import is_negative, negation
 from codemark.languages.javascript.functions import Branch, Spot
-from codemark.languages.javascript.writing import (
-    exchanged_arms,
-)
+from codemark.languages.javascript.writing import exchanged_arms
 from codemark.languages.rules import Form, Rule
 
 _WIDEST = 500

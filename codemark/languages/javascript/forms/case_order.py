@@ -7,9 +7,7 @@ from tree_sitter import Node
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
+from codemark.languages.javascript.writing import exchanged
 from codemark.languages.layout import rest_of_line
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import parts

@@ -4,26 +4,20 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, replace
+from codemark.carriers.sites import Edit, Style, Unsafe, replace
 from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.syntax import (
     LOOPS,
+    LOOSE_CASTS,
     bare,
     holder,
     operands,
     operator,
 )
-from codemark.languages.javascript.values import (
-    EQUALITY,
-    LOGICAL,
-    RELATIONAL,
-    commute,
-)
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
+from codemark.languages.javascript.values import EQUALITY, LOGICAL, RELATIONAL, commute
+from codemark.languages.javascript.writing import exchanged
 from codemark.languages.rules import Form, Rule
-from codemark.languages.trees import child
+from codemark.languages.trees import child, parts
 
 _MIRRORED = {"<": b">", ">": b"<", "<=": b">=", ">=": b"<="}
 _PATHS = {
@@ -51,6 +45,14 @@ def _bounds_something(node: Node) -> bool:
     return parent.type in LOOPS
 
 
+def _has_angled_sibling(node: Node) -> bool:
+    """To TypeScript, `f(a < b, c > (d))` holds a call with type arguments."""
+    listed = node.parent
+    if listed is None or listed.type not in ("arguments", "array", "sequence_expression"):
+        return False
+    return any(part != node and operator(part) in ("<", ">") for part in parts(listed))
+
+
 def find(function: JsFunction, node: Node) -> Form | None:
     sign = operator(node)
     if sign not in EQUALITY and sign not in RELATIONAL:
@@ -65,6 +67,9 @@ def find(function: JsFunction, node: Node) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if sign in RELATIONAL and function.typed:
+            if left.type in LOOSE_CASTS or _has_angled_sibling(node):
+                raise Unsafe
         mirrored = replace(child(node, "operator"), _MIRRORED.get(sign, sign.encode()))
         return [mirrored, *exchanged(function, left, right)]
 

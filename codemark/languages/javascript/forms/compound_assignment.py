@@ -5,24 +5,21 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, replace
-from codemark.languages.javascript.conditions import (
-    SIMPLE,
-)
+from codemark.languages.javascript.conditions import SIMPLE
 from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.syntax import (
+    LOOSE_CASTS,
+    PLAIN_TYPES,
     bare,
     holder,
     operands,
     operator,
 )
-from codemark.languages.javascript.values import (
-    known_local,
-)
+from codemark.languages.javascript.values import known_local
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child
 
 _OPERATORS = ("+", "-", "*", "/", "%")
-_PLAIN_TYPES = (b": number", b": string", b": bigint")
 _OPERANDS = SIMPLE | {"number", "string"}
 
 
@@ -46,9 +43,9 @@ def find(function: JsFunction, node: Node) -> Form | None:
 
     def flip(style: Style) -> list[Edit]:
         declared = local.declaration.holder.child_by_field_name("type")
-        if declared is not None and declared.text not in _PLAIN_TYPES:
+        if declared is not None and declared.text not in PLAIN_TYPES:
             raise Unsafe
-        if value.type in ("as_expression", "satisfies_expression") or len(local.name) > 14:
+        if name.type != "identifier" or value.type in LOOSE_CASTS or len(local.name) > 14:
             raise Unsafe
         target, text = local.name, function.document.text(value)
         if short:

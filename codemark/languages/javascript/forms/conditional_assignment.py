@@ -6,16 +6,10 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.javascript.choices import Choice
-from codemark.languages.javascript.functions import Branch, Spot
-from codemark.languages.javascript.syntax import (
-    assignment,
-)
-from codemark.languages.javascript.values import (
-    known_local,
-)
-from codemark.languages.javascript.writing import (
-    Writer,
-)
+from codemark.languages.javascript.functions import Branch, Spot, first_value
+from codemark.languages.javascript.syntax import assignment
+from codemark.languages.javascript.values import known_local, starts_an_evolving_array
+from codemark.languages.javascript.writing import Writer
 from codemark.languages.rules import Form, Rule
 
 
@@ -38,7 +32,7 @@ def find(spot: Spot) -> Form | None:
     if not (found := _choice(spot)):
         return None
     name, choice = found
-    if not known_local(function, name) or not choice.reads_well_both_ways(function):
+    if not (local := known_local(function, name)) or not choice.reads_well_both_ways(function):
         return None
 
     if name.text in (choice.first.text, choice.second.text):
@@ -47,15 +41,16 @@ def find(spot: Spot) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         writer = Writer(function, node, style)
         target = writer.text(name) + b" = "
-        if function.typed and b"[]" in (node.text or b""):
-            raise Unsafe  # Only a bare `[]` starts an array whose type evolves.
+        if function.is_checked(style) and starts_an_evolving_array(local, *choice[1:]):
+            raise Unsafe
         if spot.branch:
             return writer.replace(node, node, target + choice.expression(writer) + writer.end)
-        if choice.is_cast(node):
+        declared = local.declaration.holder.child_by_field_name("type") or first_value(local)
+        if choice.is_cast(node) or (function.typed and choice.may_smuggle_null(declared)):
             raise Unsafe
         condition, first, second = map(writer.unwrapped, choice)
         text = writer.head(condition) + writer.block(target + first + writer.end)
-        text += writer.otherwise(text) + writer.block(target + second + writer.end)
+        text += writer.otherwise(braced=True) + writer.block(target + second + writer.end)
         return writer.replace(node, node, text)
 
     return Form(choice.context(function, "assign"), spot.branch is None, flip)

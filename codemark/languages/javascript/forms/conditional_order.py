@@ -6,20 +6,10 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.javascript.choices import Choice
-from codemark.languages.javascript.conditions import (
-    is_negative,
-    negated_operand,
-    negation,
-)
+from codemark.languages.javascript.conditions import is_negative, negated_operand, negation
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import (
-    bare,
-    holder,
-)
-from codemark.languages.javascript.writing import (
-    LOOSER_THAN_A_CONDITION,
-    exchanged,
-)
+from codemark.languages.javascript.syntax import bare, holder
+from codemark.languages.javascript.writing import LOOSER_THAN_A_CONDITION, exchanged
 from codemark.languages.rules import Form, Rule
 
 _WIDEST = 160

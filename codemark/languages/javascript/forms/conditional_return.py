@@ -6,13 +6,9 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.javascript.choices import Choice
-from codemark.languages.javascript.functions import Branch, Spot, is_guard
-from codemark.languages.javascript.syntax import (
-    returned,
-)
-from codemark.languages.javascript.writing import (
-    Writer,
-)
+from codemark.languages.javascript.functions import Branch, JsFunction, Spot, is_guard
+from codemark.languages.javascript.syntax import function_name, returned
+from codemark.languages.javascript.writing import Writer
 from codemark.languages.rules import Form, Rule
 
 
@@ -29,6 +25,14 @@ def two_returns(spot: Spot) -> tuple[Choice, Node] | None:
     return Choice(branch.condition, first, second), spot.node if branch.alternative else rest[0]
 
 
+def _infers_past_recursion(function: JsFunction, choice: Choice) -> bool:
+    """TypeScript infers a return type despite `return itself(x)`, but not if that is in a `?:`."""
+    if function.node is None or function.return_type:
+        return False
+    name = function_name(function.node).encode()
+    return any(n.text == name for arm in choice[1:] for n in function.scopes.names_in(arm))
+
+
 def find(spot: Spot) -> Form | None:
     function, node = spot.function, spot.node
     if spot.branch:
@@ -41,8 +45,10 @@ def find(spot: Spot) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         writer = Writer(function, node, style)
         if spot.branch:
+            if function.is_checked(style) and _infers_past_recursion(function, choice):
+                raise Unsafe
             return writer.replace(node, last, b"return " + choice.expression(writer) + writer.end)
-        if choice.is_cast(node):
+        if choice.is_cast(node) or choice.may_smuggle_null(function.return_type):
             raise Unsafe
         condition, first, second = map(writer.unwrapped, choice)
         text = writer.head(condition) + writer.arm(b"return " + first + writer.end)

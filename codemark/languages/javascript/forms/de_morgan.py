@@ -5,17 +5,9 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, replace
-from codemark.languages.javascript.conditions import (
-    SIMPLE,
-    negated_operand,
-)
+from codemark.languages.javascript.conditions import SIMPLE, negated_operand
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import (
-    bare,
-    holder,
-    operands,
-    operator,
-)
+from codemark.languages.javascript.syntax import LOOSE_CASTS, bare, holder, operands, operator
 from codemark.languages.rules import Form, Rule
 
 _DUAL = {"&&": b"||", "||": b"&&"}
@@ -36,7 +28,7 @@ def find(function: JsFunction, node: Node) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
-        if whole.start_point.row != whole.end_point.row:
+        if whole.start_point.row != whole.end_point.row or LOOSE_CASTS & {s.type for s in sides}:
             raise Unsafe
         left, right = map(function.document.text, negated or sides)
         shape = b"!(%s %s %s)" if negated else b"!%s %s !%s"

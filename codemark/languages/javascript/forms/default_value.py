@@ -4,25 +4,12 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style
-from codemark.languages.javascript.conditions import (
-    negated_operand,
-)
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.javascript.conditions import negated_operand
 from codemark.languages.javascript.functions import Branch, Spot
-from codemark.languages.javascript.syntax import (
-    assignment,
-    bare,
-    operands,
-    operator,
-    takes_a_name,
-)
-from codemark.languages.javascript.values import (
-    known_local,
-)
-from codemark.languages.javascript.writing import (
-    LOOSER_THAN_A_CONDITION,
-    Writer,
-)
+from codemark.languages.javascript.syntax import assignment, bare, operands, operator, takes_a_name
+from codemark.languages.javascript.values import known_local, starts_an_evolving_array
+from codemark.languages.javascript.writing import LOOSER_THAN_A_CONDITION, Writer
 from codemark.languages.rules import Form, Rule
 
 
@@ -51,6 +38,8 @@ def find(spot: Spot) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if function.is_checked(style) and starts_an_evolving_array(local, fallback):
+            raise Unsafe
         writer = Writer(function, node, style)
         target, value = writer.text(name), writer.text(fallback) + writer.end
         if spot.branch:

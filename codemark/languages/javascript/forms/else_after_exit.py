@@ -4,14 +4,8 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.javascript.functions import Branch, Spot, is_guard
-from codemark.languages.javascript.syntax import (
-    DECLARATIONS,
-    returned,
-)
-from codemark.languages.javascript.writing import (
-    Writer,
-    refuse_rescoping,
-)
+from codemark.languages.javascript.syntax import DECLARATIONS, returned
+from codemark.languages.javascript.writing import Writer, refuse_rescoping
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child
 
@@ -46,10 +40,12 @@ def find(spot: Spot) -> Form | None:
             return [Edit(arm.end_byte, edit.end, writer.newline + edit.text)]
         lines = writer.lines(rest[0], rest[-1], node.end_byte)
         if arm.type == "statement_block" and arm.start_point.row < arm.end_point.row:
-            text = writer.otherwise(b"}") + writer.block(lines)
+            text = writer.otherwise(braced=True) + writer.block(lines)
         elif arm.type != "statement_block" and len(rest) == 1 and b"\n" not in lines:
             gap = function.document.source[child(node, "condition").end_byte : arm.start_byte]
-            text = writer.otherwise(b"") + gap + lines
+            if gap.strip():
+                raise Unsafe  # The comment would be written twice.
+            text = writer.otherwise(braced=False) + gap + lines
         else:
             raise Unsafe
         return [Edit(arm.end_byte, rest[-1].end_byte, text)]

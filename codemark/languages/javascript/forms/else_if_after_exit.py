@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.javascript.functions import Branch, Spot, is_guard
-from codemark.languages.javascript.writing import (
-    Writer,
-)
+from codemark.languages.javascript.writing import Writer
 from codemark.languages.rules import Form, Rule
 
 
@@ -30,9 +28,8 @@ def find(spot: Spot) -> Form | None:
         arm = branch.consequence
         if branch.alternative:
             return [Edit(arm.end_byte, second.start_byte, writer.newline)]
-        closing = b"}" if arm.start_point.row < arm.end_point.row else b""
-        after = closing if arm.type == "statement_block" else b""
-        return [Edit(arm.end_byte, second.start_byte, writer.otherwise(after) + b" ")]
+        braced = arm.type == "statement_block" and arm.start_point.row < arm.end_point.row
+        return [Edit(arm.end_byte, second.start_byte, writer.otherwise(braced=braced) + b" ")]
 
     context = function.place("else if", branch.condition, other.condition)
     return Form(context, branch.alternative is not None, flip)

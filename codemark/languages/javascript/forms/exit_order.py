@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from codemark.carriers.sites import Edit, Style
-from codemark.languages.javascript.conditions import (
-    is_negative,
-    negation,
-)
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.javascript.conditions import is_negative, negation
 from codemark.languages.javascript.forms.conditional_return import two_returns
 from codemark.languages.javascript.functions import Branch, Spot
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
+from codemark.languages.javascript.writing import exchanged, is_introduced
 from codemark.languages.rules import Form, Rule
 
 _WIDEST = 55
@@ -29,6 +24,8 @@ def find(spot: Spot) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if is_introduced(function, spot.node):
+            raise Unsafe  # The comment is about the first exit.
         return [negation(branch.condition), *exchanged(function, branch.body[0], last)]
 
     return Form(choice.context(function, "order"), negative, flip)

@@ -6,17 +6,9 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import (
-    arguments,
-    callee_name,
-)
-from codemark.languages.javascript.values import (
-    commute,
-    is_math,
-)
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
+from codemark.languages.javascript.syntax import arguments, callee_name
+from codemark.languages.javascript.values import commute, is_math
+from codemark.languages.javascript.writing import exchanged
 from codemark.languages.rules import Form, Rule
 
 

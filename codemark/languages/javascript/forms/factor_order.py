@@ -4,20 +4,11 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style
+from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import (
-    bare,
-    operands,
-    operator,
-)
-from codemark.languages.javascript.values import (
-    commute,
-    is_literal,
-)
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
+from codemark.languages.javascript.syntax import LOOSE_CASTS, bare, operands, operator
+from codemark.languages.javascript.values import commute, is_literal
+from codemark.languages.javascript.writing import exchanged
 from codemark.languages.rules import Form, Rule
 
 
@@ -34,6 +25,8 @@ def find(function: JsFunction, node: Node) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if left.type in LOOSE_CASTS:
+            raise Unsafe
         return exchanged(function, left, right)
 
     return Form(function.place("factors", node), first < second, flip)

@@ -5,17 +5,10 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style
-from codemark.languages.javascript.conditions import (
-    is_negative,
-)
+from codemark.languages.javascript.conditions import is_negative
 from codemark.languages.javascript.functions import Branch, Spot, is_guard
-from codemark.languages.javascript.syntax import (
-    EXITS,
-)
-from codemark.languages.javascript.writing import (
-    Writer,
-    refuse_rescoping,
-)
+from codemark.languages.javascript.syntax import EXITS
+from codemark.languages.javascript.writing import Writer, refuse_rescoping
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import parts
 

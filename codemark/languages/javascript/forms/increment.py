@@ -6,9 +6,7 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, replace
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import (
-    holder,
-)
+from codemark.languages.javascript.syntax import holder
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child
 

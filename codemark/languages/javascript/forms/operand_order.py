@@ -4,24 +4,12 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style
-from codemark.languages.javascript.conditions import (
-    is_tested,
-)
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.javascript.conditions import is_tested
 from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import (
-    bare,
-    holder,
-    operands,
-    operator,
-)
-from codemark.languages.javascript.values import (
-    is_harmless_test,
-    known_local,
-)
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
+from codemark.languages.javascript.syntax import bare, holder, operands, operator
+from codemark.languages.javascript.values import is_harmless_test, known_local, may_be_unset
+from codemark.languages.javascript.writing import exchanged
 from codemark.languages.rules import Form, Rule
 
 
@@ -43,6 +31,8 @@ def find(function: JsFunction, node: Node) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if may_be_unset(function, right):
+            raise Unsafe
         return exchanged(function, left, right)
 
     return Form(function.place("tests", node), first < second, flip)

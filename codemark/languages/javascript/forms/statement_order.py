@@ -8,16 +8,10 @@ from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.javascript.functions import JsFunction, Spot
 from codemark.languages.javascript.scopes import Local
-from codemark.languages.javascript.syntax import (
-    DECLARATIONS,
-)
-from codemark.languages.javascript.values import (
-    is_inert,
-)
-from codemark.languages.javascript.writing import (
-    exchanged,
-)
-from codemark.languages.layout import adjacent, line_above, rest_of_line, starts_line
+from codemark.languages.javascript.syntax import DECLARATIONS
+from codemark.languages.javascript.values import is_inert
+from codemark.languages.javascript.writing import exchanged
+from codemark.languages.layout import adjacent, rest_of_line, starts_line
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import ancestors, child, parts
 
@@ -76,10 +70,6 @@ def find(spot: Spot) -> Form | None:
 
     def flip(style: Style) -> list[Edit]:
         source = document.source
-        above = line_above(source, node.start_byte)
-        if above.startswith(b"//") or above.endswith(b"*/"):
-            if not _can_move(function, first, second) or above.endswith(b"*/"):
-                raise Unsafe
         if not starts_line(source, node) or not starts_line(source, following):
             raise Unsafe
         if not adjacent(node, following) or rest_of_line(source, following.end_byte):
