@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from codemark.carriers.table import Carriers
 from codemark.signal.evidence import Evidence, Tally, Test, combine, weigh
@@ -60,7 +61,7 @@ class Scan:
                 chosen = self.pooled.take(rows)
                 files = np.searchsorted(self._ends, self.voters[rows], "right")
                 gains = search.log_ratios(chosen, values[rows])
-                divisions = [chosen.unit, chosen.unit // _RUN, files]
+                divisions: list[NDArray[np.integer]] = [chosen.unit, chosen.unit // _RUN, files]
                 tests.append((scattered(chosen, gains, divisions), share))
         return tally, tests
 
