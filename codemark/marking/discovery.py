@@ -99,9 +99,7 @@ def _is_minified(source: bytes) -> bool:
     """Whether long lines of statements, not of data, make up half of the text."""
     long = (line for line in source.split(b"\n") if len(line) > 250)
     packed = (line for line in long if len(re.findall(rb"[;{}][a-z}]", line)) > 4)
-    return 2 * sum(
-        len(line) for line in packed if len(re.findall(rb"[;{}][a-z}]", line)) > 4
-    ) > len(source)
+    return 2 * sum(map(len, packed)) > len(source)
 
 
 class Exclusions:

@@ -86,8 +86,9 @@ def guide(
     chosen = dict(plain)
     if sparing:
         strengthening.strengthen(eager, signal, chosen, strengthening.ENOUGH)
-    for file in () if sparing else files:
-        strengthening.strengthen({file: eager[file]}, signal, chosen, strengthening.target_of(file))
+    else:
+        for file, marker in eager.items():
+            strengthening.strengthen({file: marker}, signal, chosen, strengthening.target_of(file))
     changes: list[Change] = [
         (job, proposal) for job, proposal in chosen.items() if proposal.text != job.accepted.text
     ]
