@@ -112,11 +112,64 @@ NEAR_MISSES = [
     ("keyword-order", "Max(a, x=1, y=2)"),
     ("overridden-default", "x = None\nif a:\n    x = f'{x}'"),
     ("keyword-order", "dict(x=1, y=2)"),
+    # These would not compile.
+    ("conditional-order", "with one() if a else two() as x:\n    b(x)"),
+    ("message-variable", 'raise E("this will not do at all %s" % x for x in a)'),
+    ("conditional-return", "if a: \\\n    return b if c else a"),
+    ("branch-order", "if a:\n    global x\n    x = 1\nelse:\n    x = 2"),
+    # These would behave differently.
+    ("member-order", 'one(a.startswith(["usr", "lib"]))'),
+    ("statement-order", 'limit = 10\ny = a.query("price > @limit")'),
+    # A comment would be lost, or be about something else.
+    ("walrus", "x = (  # Why.\n    one()\n)\nif x:\n    two(x)"),
+    ("walrus", "if (  # Why.\n    x := one()\n):\n    two(x)"),
+    ("walrus", "if (x := one()) is None:  # type: ignore\n    two(x)"),
+    ("statement-order", "# In seconds.\nx = 30\ny = one()"),
+    ("exit-order", "# Nothing to do.\nif not a:\n    return b\nreturn one(a)"),
+    ("branch-order", "# When it is cached.\nif a:\n    one()\nelse:\n    two()"),
+    ("conditional-order", "one(\n    b\n    if a\n    else c  # The default.\n)"),
+    ("operand-order", "one(\n    a is None\n    or b is None  # No limit.\n)"),
+    ("conditional-return", "# pylint: disable-next=no-member\nreturn b.x if a else c"),
+    ("else-after-exit", "if a.x: return b  # type: ignore\nreturn c"),
+    # ruff or mypy would complain.
+    ("branch-order", "for y in a:\n    if y == 0:\n        x = b\n    else:\n        one(x)"),
+    ("exit-order", "if a:\n    return\nraise b"),
+    ("else-after-exit", "if a:\n    raise b\nelse:\n    one()\n    return"),
+    ("try-else", "try:\n    one()\nexcept E:\n    raise b\nelse:\n    return"),
+    ("elif-after-exit", "if a:\n    return 1\nelif b:\n    raise c\nelse:\n    pass"),
+    ("elif-after-exit", "if a:\n    return 1\nelif not isinstance(b, int):\n    raise c"),
+    ("else-after-exit", "if isinstance(a, str):\n    return b\nraise ValueError(a)"),
+    ("split-guard", "if a:\n    if b:\n        return\n    if c:\n        return\none()"),
+    ("split-guard", "if a.endswith(b):\n    return\nif a.endswith(c):\n    return\none()"),
+    ("de-morgan", "while not isinstance(a, A) and not isinstance(a, B):\n    one()"),
+    ("guard-clause", "if b not in a or not a[b]:\n    return\none()"),
+    ("conditional-return", 'if sys.platform == "win32":\n    return os.startfile\nreturn b'),
+]
+TYPED_NEAR_MISSES = [
+    ("member-brackets", "for x in (a, b):\n    x.close()"),
+    ("overridden-default", "x = (1, 2) if a else ()"),
+    ("overridden-default", "x = -1.5 if a else -1"),
+    ("conditional-assignment", 'x = "r" if a else b"w"'),
+    ("conditional-assignment", "x = None\none()\nx = A() if a else B()"),
+    ("branch-order", "x = None\nif a:\n    x = Base()\nelse:\n    x = Derived()"),
+    ("branch-order", "x = []\nif a:\n    x.append(b)\nelse:\n    x.append(c)"),
+    ("branch-order", "one(x=1)\nif a:\n    x: int | None = 1\nelse:\n    x = None"),
+    ("branch-order", "if a:\n    from json import loads\nelse:\n    loads = one()"),
+]
+TIGHT = [
+    ("conditional-order", 'return"x"if[a][0]else b', 'return b if not [a][0]else "x"'),
+    ("de-morgan", "if(not a)and(not b):one()", "if not (a or b):one()"),
+    ("operand-order", "if(a is None)or b is None:one()", "if b is None or (a is None):one()"),
+    (
+        "split-guard",
+        "if a or(yield):return\nb()",
+        "if a:\n    return\nif (yield):\n    return\nb()",
+    ),
 ]
 
 
-def function(body):
-    return f"def f(a, b, c):\n{textwrap.indent(body, '    ')}\n".encode()
+def function(body, returns=""):
+    return f"def f(a, b, c){returns}:\n{textwrap.indent(body, '    ')}\n".encode()
 
 
 def sites(source, rule):
@@ -141,6 +194,20 @@ def test_near_misses_stay(rule, body):
     for site in sites(source, rule):
         with pytest.raises(Unsafe):
             site.flip(Style())
+
+
+@pytest.mark.parametrize(("rule", "body"), TYPED_NEAR_MISSES)
+def test_inferred_types_stay(rule, body):
+    (untyped,), (typed,) = sites(function(body), rule), sites(function(body, " -> None"), rule)
+    assert untyped.flip(Style())
+    with pytest.raises(Unsafe):
+        typed.flip(Style())
+
+
+@pytest.mark.parametrize(("rule", "before", "after"), TIGHT)
+def test_words_do_not_run_together(rule, before, after):
+    (site,) = sites(source := function(before), rule)
+    assert apply_edits(source, site.flip(Style())) == function(after)
 
 
 def test_every_rule_has_an_example():

@@ -69,6 +69,11 @@ def test_conventions_stay(body, name):
         "res = 1\na.query('x > @res')",
         "g(lambda res: res)",
         "res = 1\ndef inner(res): pass",
+        "res = 1\ng(f'{a:=res}')",
+        "res = namedtuple('res', 'x y')",
+        "res = g()\nduckdb.sql('select * from res')",
+        "return max(a, default=lambda res: res)",
+        "return reduce(g, a, lambda res: res)",
     ],
 )
 def test_a_name_that_something_can_see_stays(body):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tree_sitter import Node
 
 from codemark.carriers.document import add
-from codemark.languages.python.conditions import comparison
+from codemark.languages.python.conditions import comparison, refuse_static
 from codemark.languages.python.syntax import PyFunction, margin
 from codemark.languages.python.writing import Writer
 from codemark.languages.trees import bare, parts
@@ -55,4 +55,5 @@ class Choice(NamedTuple):
         return width <= _WIDEST and self.is_plain() and not self.is_idiom(function)
 
     def inline(self, writer: Writer) -> bytes:
+        refuse_static(writer.function, self.condition)
         return b"%s if %s else %s" % tuple(writer.expression(part) for part in self)

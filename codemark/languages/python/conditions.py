@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import re
+
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
+from codemark.languages.python.habits import CUSTOM_INEQUALITY, REBOUND_BUILTINS
 from codemark.languages.python.lexer import is_constant
 from codemark.languages.python.syntax import PyFunction
+from codemark.languages.python.writing import spaced
 from codemark.languages.trees import bare, child, parts
 
-CUSTOM_INEQUALITY = "has a `!=` that is not the opposite of `==`"
-REBOUND_BUILTINS = "rebinds a builtin that rules rely on"
 _OPPOSITES = {"is": "is not", "in": "not in", "==": "!=", "<": ">=", ">": "<="}
 _NEGATIVE = {negative: positive for positive, negative in _OPPOSITES.items()}
 _TRUTHY = frozenset({"identifier", "attribute", "call", "subscript", "named_expression"})
 _READ_BY_TYPE_CHECKERS = {b"TYPE_CHECKING", b"version_info", b"platform", b"__debug__"}
+_SPELLS_OUT_GET = re.compile(rb"\(?(.+) in (\S+) and \2\[\1\]\)?")
 
 
 def comparison(node: Node) -> tuple[Node, Node, Node] | None:
@@ -89,15 +92,22 @@ def _negation(function: PyFunction, outer: Node, style: Style) -> list[Edit]:
     return [replace(node, b"not " + text(node))]
 
 
+def refuse_static(function: PyFunction, condition: Node) -> None:
+    """Type checkers skip code for another platform only behind the usual spelling of the test."""
+    if _READ_BY_TYPE_CHECKERS.intersection(function.document.words(*condition.byte_range)):
+        raise Unsafe
+
+
 def negated(function: PyFunction, condition: Node, style: Style) -> bytes:
     """The opposite condition, with the original's parentheses and line breaks."""
-    document = function.document
-    start = condition.start_byte
-    if _READ_BY_TYPE_CHECKERS.intersection(document.words(start, condition.end_byte)):
-        raise Unsafe
+    refuse_static(function, condition)
+    text, start = function.document.text(condition), condition.start_byte
     edits = _negation(function, condition, style)
     shifted = [Edit(edit.start - start, edit.end - start, edit.text) for edit in edits]
-    return apply_edits(document.text(condition), shifted)
+    opposite = apply_edits(text, spaced(text, shifted))
+    if _SPELLS_OUT_GET.fullmatch(opposite):
+        raise Unsafe  # Linters would ask for `dict.get`.
+    return opposite
 
 
 def checks_a_type(function: PyFunction, condition: Node, *blocks: list[Node]) -> bool:

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
-from codemark.languages.layout import line_start, rest_of_line
-from codemark.languages.python.conditions import REBOUND_BUILTINS
+from codemark.languages.layout import line_end, line_start
+from codemark.languages.python.habits import FINALISERS, REBOUND_BUILTINS, gives_no_value
 from codemark.languages.python.origins import arguments, callee_name, receiver, value_origin
 from codemark.languages.python.reader import outermost_functions
 from codemark.languages.python.syntax import (
@@ -23,7 +23,7 @@ from codemark.languages.python.syntax import (
     returned,
     statements,
 )
-from codemark.languages.python.writing import Writer
+from codemark.languages.python.writing import Writer, spaced
 from codemark.languages.trees import bare, child, descendants, parts
 
 _WORTH_NAMING = frozenset(
@@ -38,9 +38,15 @@ _CONSUMERS = frozenset(
 _Edits = Iterator[list[Edit]]
 
 
-def _keeps_its_type(function: PyFunction, value: Node) -> bool:
+def _keeps_its_type(function: PyFunction, value: Node, style: Style) -> bool:
     """Whether a type checker infers the same without the declared return type to guide it."""
     declared = function.node.child_by_field_name("return_type") if function.node else None
+    if declared is not None and declared.text == b"None":
+        return False
+    if function.typed and value.type == "call":
+        is_container = value_origin(value).kind in ("list", "set", "dict")
+        if is_container or gives_no_value(callee_name(value)) in style.habits:
+            return False
     if declared is None or value_origin(value).kind == "flag":
         return True
     if declared.text in (b"str", b"bool", b"int", b"float", b"bytes"):
@@ -51,12 +57,12 @@ def _keeps_its_type(function: PyFunction, value: Node) -> bool:
     return b"[" not in (declared.text or b"") or (is_method and callee_name(value) != "get")
 
 
-def _result(function: PyFunction, node: Node, name: bytes) -> _Edits:
+def _result(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edits:
     """`return f(x)` becomes `name = f(x)`, `return name`."""
     value, document = returned(node), function.document
     if value is None or bare(value).type not in _WORTH_NAMING or document.width(value) < _NARROWEST:
         return
-    if b"#" in document.text(node) or not _keeps_its_type(function, bare(value)):
+    if b"#" in document.text(node) or not _keeps_its_type(function, bare(value), style):
         return
     if bare(value).type == "call" and re.search("open|File", callee_name(bare(value))):
         return  # Linters take a file that is assigned, not returned, for one that is never closed.
@@ -126,7 +132,7 @@ def _part(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edits
         whole = node.child_by_field_name("right") or child(node, "condition")
     if whole is None or REBOUND_BUILTINS in style.habits:
         return
-    document = function.document
+    source = function.document.source
     for part in _evaluated_first(whole):
         if part == bare(whole) and node.type != "for_statement":
             continue
@@ -137,18 +143,19 @@ def _part(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edits
         )
         if not is_length and (not is_list or function.typed):
             continue
+        if is_list and FINALISERS in style.habits:
+            continue  # The variable would keep the members alive.
         # The test of a length may be what narrows a type, or what a comment is about.
-        if (function.typed and node.type == "if_statement") or document.source.count(
-            part.text or b""
-        ) > 1:
+        is_repeated = source.count(part.text or b"") > 1
+        if is_repeated or (function.typed and node.type == "if_statement"):
             continue
-        if b"#" in rest_of_line(document.source, part.end_byte):
+        if b"#" in source[node.start_byte : line_end(source, part.end_byte)]:
             raise Unsafe
         writer = Writer(function, node)
-        start = line_start(document.source, node.start_byte)
+        start = line_start(source, node.start_byte)
         yield [
             Edit(start, start, writer.line(name + b" = " + writer.expression(part))),
-            replace(part, name),
+            *spaced(source, [replace(part, name)]),
         ]
 
 
@@ -163,7 +170,7 @@ def with_new_variable(text: bytes, name: str, style: Style) -> Iterator[bytes]:
     spelled = name.encode()
     ways = [
         *(_part(function, node, spelled, style) for node in steps),
-        *(_result(function, node, spelled) for node in reversed(steps)),
+        *(_result(function, node, spelled, style) for node in reversed(steps)),
         _single_exit(function, parts(body), spelled),
     ]
     for way in ways:

@@ -6,9 +6,11 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Unsafe
+from codemark.carriers.sites import Style, Unsafe
+from codemark.languages.python.habits import FINALISERS
+from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.syntax import SCOPES, PyFunction
-from codemark.languages.trees import ancestors, child, descendants
+from codemark.languages.trees import ancestors, child, descendants, spelling
 
 _CONSTANTS = frozenset({"integer", "float", "true", "false", "none"})
 
@@ -34,17 +36,21 @@ def is_new(function: PyFunction, name: Node, before: Node) -> bool:
     )
 
 
-def refuse_captured(function: PyFunction, names: list[Node]) -> None:
+def refuse_captured(function: PyFunction, names: list[Node], style: Style) -> None:
     """On a loop's next pass the variable is no longer new.
 
-    Assigning None then frees its old value, and a closure made earlier can watch it.
+    Assigning to it then frees its old value, and a closure made earlier can watch it. A string
+    such as pandas's "price > @limit" can read it at any time.
     """
     for name in names:
         in_loop = any(
             above.type in ("for_statement", "while_statement") for above in ancestors(name)
         )
-        if in_loop and name.parent and (name.parent.text or b"").endswith(b"None"):
+        releases = name.parent and (name.parent.text or b"").rstrip(b")").endswith(b"None")
+        if in_loop and (releases or FINALISERS in style.habits):
             raise Unsafe
+    if function.node and not Scopes(function.node).pinned.isdisjoint(map(spelling, names)):
+        raise Unsafe
     spelled = {name.text for name in names}
     for scope in descendants(function.node or function.document.root):
         lazy = scope.type in SCOPES or scope.type == "generator_expression"

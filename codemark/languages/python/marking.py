@@ -15,17 +15,13 @@ from codemark.languages.layout import line_end, line_start, starts_line
 from codemark.languages.optout import OPTED_OUT, opts_out
 from codemark.languages.protocol import Language, Survey
 from codemark.languages.python import checks, hoisting
-from codemark.languages.python.conditions import REBOUND_BUILTINS
 from codemark.languages.python.forms import RULES
+from codemark.languages.python.habits import CAMEL_CASE, REBOUND_BUILTINS
 from codemark.languages.python.lexer import SCANNER
 from codemark.languages.python.reader import outermost_functions, read_units
 from codemark.languages.python.scopes import Scopes
-from codemark.languages.python.survey import CAMEL_CASE, PythonSurvey
-from codemark.languages.python.syntax import (
-    is_docstring,
-    parse,
-    parse_tree,
-)
+from codemark.languages.python.survey import PythonSurvey
+from codemark.languages.python.syntax import is_docstring, parse, parse_tree
 from codemark.languages.python.usage import describe
 from codemark.languages.python.writing import last_token_end
 from codemark.languages.trees import ancestors, child, descendants, spelling

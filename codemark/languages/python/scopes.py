@@ -17,6 +17,12 @@ _PINS_ALL_INSIDE = frozenset(
     | {"type_alias_statement", "type_parameter", "print_statement", "exec_statement"}
 )
 _EVALUATES_STRINGS = re.compile(r"\b(query|eval|evaluate|cast|dmatri\w+|ols|glm|from_formula)$")
+_NAMES_ITSELF = re.compile(
+    r"[\w.]*\b(?:TypeVar|TypeVarTuple|ParamSpec|NewType|TypedDict|NamedTuple|namedtuple|\w*Enum)"
+    r"""\(\s*['"](\w+)"""
+)
+_SQL_TABLE = re.compile(r"\b(?:from|join)\s+([^\W\d]\w*)", re.IGNORECASE)
+_SQL = re.compile(r"\b(?:(?i:select)|FROM|JOIN)\b")
 
 
 @dataclass
@@ -34,6 +40,16 @@ class _Scope:
                 return scope
             scope = scope.parent
         return None
+
+
+def _is_only_called_by_position(function: Node) -> bool:
+    """A lambda that is the default of `max`, or the start of `reduce`, is handed back."""
+    call, holder = positional_caller(function), function.parent
+    if call is None or holder is None:
+        return False
+    if holder.type == "keyword_argument":
+        return spelling(child(holder, "name")) == "key"
+    return parts(holder)[0] == function and spelling(child(call, "function")) not in ("min", "max")
 
 
 class Scopes:
@@ -99,8 +115,9 @@ class Scopes:
         elif kind == "nonlocal_statement":
             scope.nonlocals.update(map(spelling, parts(node)))
         elif kind in ("interpolation", "format_expression"):
-            if any(part.type == "=" for part in node.children):
-                self._pin_words(node)  # f"{x=}" prints the name.
+            # f"{x=}" prints the name, and the grammar takes the format in f"{x:=d}" for one.
+            if any(part.type == "=" for part in node.children) or ":=" in spelling(node):
+                self._pin_words(node)
         elif kind == "member_type":
             self._pin_words(node)
         elif kind == "type" or (
@@ -109,9 +126,13 @@ class Scopes:
             for part in descendants(node):
                 if part.type == "string_content":
                     self._pin_words(part)
+        elif kind == "call" and (named := _NAMES_ITSELF.match(spelling(node))):
+            self.pinned.add(named[1])  # Checkers want `T = TypeVar("T")` to agree.
         elif kind == "string_content":
             # pandas reads "@name" from the caller's frame, however the string gets there.
             self.pinned.update(re.findall(r"@([^\W\d]\w*)", spelling(node)))
+            if _SQL.search(spelling(node)):  # DuckDB and Polars look there for tables.
+                self.pinned.update(_SQL_TABLE.findall(spelling(node)))
 
     def _definition(self, node: Node, scope: _Scope) -> None:
         inner = _Scope("class" if node.type == "class_definition" else "function", scope)
@@ -122,7 +143,7 @@ class Scopes:
         inner.bound.update(map(spelling, names))
         if node.type != "lambda":
             self.parameters.update(map(spelling, names))
-        elif not positional_caller(node):
+        elif not _is_only_called_by_position(node):
             self.pinned.update(map(spelling, names))
         self._later(names, inner)
         outside = [

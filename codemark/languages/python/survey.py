@@ -13,23 +13,31 @@ from pathlib import Path
 from codemark.carriers.sites import Style, Unit
 from codemark.guided.names import ONE_OF_MANY
 from codemark.languages.layout import columns
-from codemark.languages.python.conditions import CUSTOM_INEQUALITY, REBOUND_BUILTINS
-from codemark.languages.python.equality import has_odd_inequality
-from codemark.languages.python.forms.walrus import OLD_PYTHON
+from codemark.languages.python.equality import has_odd_inequality, tests_that_see_order
+from codemark.languages.python.habits import (
+    CAMEL_CASE,
+    CUSTOM_INEQUALITY,
+    FINALISERS,
+    OLD_PYTHON,
+    REBOUND_BUILTINS,
+    gives_no_value,
+    sees_order,
+)
 from codemark.languages.python.introspection import Introspection
 from codemark.languages.python.own_names import BUILTINS, aliases_in, reads_own_names
+from codemark.languages.python.rebinding import exports_a_builtin, rebinds_a_builtin
 from codemark.languages.python.syntax import parse_tree
 from codemark.languages.trees import descendants, spelling
 from codemark.textfile import decode_any
 
-CAMEL_CASE = "camel case"
 _RESERVED = frozenset(dir(builtins)) | {*keyword.kwlist, "self", "cls", "copyright", "license"}
-_RELIED_ON = rb"(?:len|ord|isinstance|sorted|min|max|open|print|map|filter|reduce)"
-_REBINDING = re.compile(
-    rb"(?m)^(?:(?:def|class) %s\b|%s *=|from (?!builtins|io |functools )\S+ import [^#\n]*\b%s\b)"
-    rb"|def \w+\([^)]*\b(?:len|isinstance|sorted)\b *[,):]"
-    rb"|^[ \t]+%s *=.*\n(?s:.*?)(?<![\w.])(?P=local)\("
-    % (_RELIED_ON, _RELIED_ON, _RELIED_ON, b"(?P<local>%s)" % _RELIED_ON)
+_OLD_PYTHON = re.compile(
+    rb"(?m)(requires-python|python_requires|^python(_version)?)\W+(2\.\d|3\.[0-7]\b)"
+    rb"|target-version\W+py3[3-7]\b"
+)
+_FINALISERS = re.compile(rb"def __del__\b|(?:import|from) weakref\b")
+_GIVES_NO_VALUE = re.compile(
+    rb"""def (\w+)\([^()]*(?:\([^()]*\)[^()]*)*\) -> ['"\w.]*\b(?:None|NoReturn|Never)['"]?:"""
 )
 _SETTINGS = (
     "pyproject.toml",
@@ -56,11 +64,15 @@ class PythonSurvey:
         self._exposed = Introspection(self._sources).exposed
         everything = self._sources.values()
         self._aliases = frozenset(name for source in everything for name in aliases_in(source))
-        self._habits = set()
+        self._habits = set(map(sees_order, tests_that_see_order(everything)))
+        valueless = (name for source in everything for name in _GIVES_NO_VALUE.findall(source))
+        self._habits.update(gives_no_value(name.decode()) for name in valueless)
+        if any(map(_FINALISERS.search, everything)):
+            self._habits.add(FINALISERS)
         if has_odd_inequality(everything):
             self._habits.add(CUSTOM_INEQUALITY)
         settings = b"\n".join(_read(root / name) for name in _SETTINGS)
-        if re.search(rb"(requires-python|python_requires)\W+(2\.\d|3\.[0-7]\b)", settings):
+        if _OLD_PYTHON.search(settings):
             self._habits.add(OLD_PYTHON)
         stated = re.search(rb"(?m)^\s*(?:max[-_])?line[-_]length\s*=\s*(\d+)", settings)
         formatted = re.search(rb"(?m)^\[tool\.(black|ruff)", settings)
@@ -73,16 +85,20 @@ class PythonSurvey:
         found = (pair for source in self._sources.values() for pair in pattern.findall(source))
         return frozenset((passed or quoted).decode() for passed, quoted in found)
 
+    @functools.cached_property
+    def _exports_a_builtin(self) -> bool:
+        return any(map(exports_a_builtin, self._sources.values()))
+
     def style(self, path: Path, source: bytes) -> Style:
         habits = set(self._habits)
-        if _REBINDING.search(source):
+        root = parse_tree(source).root_node
+        if rebinds_a_builtin(source, root) or (b"import *" in source and self._exports_a_builtin):
             habits.add(REBOUND_BUILTINS)
         if path.with_name("__init__.py") in self._sources:
             habits.add(ONE_OF_MANY)
         camel = len(re.findall(rb"(?m)^[ \t]+[a-z]+[A-Z]\w* = ", source))
         if camel > len(re.findall(rb"(?m)^[ \t]+[a-z]+_\w+ = ", source)):
             habits.add(CAMEL_CASE)
-        root = parse_tree(source).root_node
         outside = ("function_definition", "class_definition", "call", "attribute")
         reserved = set(_RESERVED)
         for node in descendants(root, outside):

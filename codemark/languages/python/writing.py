@@ -9,6 +9,7 @@ from tree_sitter import Node
 from codemark.carriers.sites import Edit, Unsafe
 from codemark.languages.layout import (
     indent_at,
+    line_above,
     line_end,
     line_start,
     reindent,
@@ -16,14 +17,18 @@ from codemark.languages.layout import (
     starts_line,
 )
 from codemark.languages.python.syntax import PyFunction, statements
-from codemark.languages.trees import bare, child, descendants, parts
+from codemark.languages.trees import bare, descendants
 
 _ORDER_WORDS = re.compile(
     rb"#.*\b(otherwise|else|above|below|first|then|next|fall(s|ing)? ?(back|through)|if not"
     rb"|remaining|finally|now)\b",
     re.IGNORECASE,
 )
-_LOOSE = ("conditional_expression", "lambda", "named_expression", "yield", "expression_list")
+_CASE_WORDS = re.compile(rb"\b(if|when|unless|case)\b", re.IGNORECASE)
+_DIRECTIVE = re.compile(
+    rb"# *(no(qa|sec|semgrep|inspection)|pyre-|(type|pragma|pylint|pyright|pyrefly|ruff|ty|fmt):)"
+)
+_ONE_WORD = re.compile(rb"[\w\x80-\xff]{2}")
 
 
 def last_token_end(node: Node) -> int:
@@ -35,6 +40,33 @@ def last_token_end(node: Node) -> int:
     return node.end_byte
 
 
+def spaced(source: bytes, edits: list[Edit]) -> list[Edit]:
+    """The edits, with a space wherever one would run into a keyword, as in `if(a)else[b]`."""
+
+    def space(pair: bytes) -> bytes:
+        return b" " if _ONE_WORD.match(pair) else b""
+
+    return [
+        Edit(
+            a, b, space(source[a - 1 : a] + text[:1]) + text + space(text[-1:] + source[b : b + 1])
+        )
+        for a, b, text in edits
+    ]
+
+
+def comments_above(source: bytes, statement: Node) -> bytes:
+    """The comment lines that stand directly above a statement."""
+    start = end = line_start(source, statement.start_byte)
+    while line_above(source, start).startswith(b"#"):
+        start = line_start(source, start - 1)
+    return source[start:end]
+
+
+def refuse_comments(*nodes: Node) -> None:
+    if any(part.type == "comment" for node in nodes for part in descendants(node)):
+        raise Unsafe
+
+
 class Writer:
     """Writes at the indentation of one statement. Raises Unsafe on any layout in doubt."""
 
@@ -43,6 +75,10 @@ class Writer:
         self.source = function.document.source
         if not starts_line(self.source, statement):
             raise Unsafe
+        if self.source.endswith(b"\\\n", 0, line_start(self.source, statement.start_byte)):
+            raise Unsafe  # It only seems to start a line.
+        if _DIRECTIVE.search(comments_above(self.source, statement)):
+            raise Unsafe  # That applies to the next line as it is.
         self.indent = indent_at(self.source, statement.start_byte)
         self.inner = self.indent + self._step(statement)
 
@@ -62,14 +98,13 @@ class Writer:
     def line(self, text: bytes, *, inner: bool = False) -> bytes:
         return (self.inner if inner else self.indent) + text + b"\n"
 
-    def expression(self, node: Node, *, tight: bool = False) -> bytes:
-        """An expression on one line. `tight` adds the parentheses that an operand needs."""
+    def expression(self, node: Node) -> bytes:
+        """An expression on one line, with parentheses only if it cannot do without."""
         node = bare(node)
         text = self.function.document.text(node)
         if b"\n" in text:
             raise Unsafe
-        needs_parentheses = node.type in _LOOSE if tight else node.type == "named_expression"
-        return b"(" + text + b")" if needs_parentheses else text
+        return b"(" + text + b")" if node.type in ("named_expression", "yield") else text
 
     def end(self, last: Node) -> int:
         """The end of a statement's last line, and of the comments indented under it."""
@@ -91,6 +126,8 @@ class Writer:
         target = self.inner if inner else self.indent
         start, end = self.header_end(clause), self.end(body[-1])
         if not starts_line(self.source, body[0]):
+            if _DIRECTIVE.search(self.source, start, end):
+                raise Unsafe  # It may be for either half of the line.
             return target + self.source[body[0].start_byte : end]
         if rest_of_line(self.source, start):
             raise Unsafe  # A comment on the header is about the header.
@@ -125,44 +162,8 @@ class Writer:
         return [Edit(start, end, lines)]
 
     def refuse_ordered_comments(self, first: Node, last: Node) -> None:
-        """Comments in or just above the statements may speak of their order."""
-        start = line_start(self.source, first.start_byte)
-        while start and rest_of_line(self.source, line_start(self.source, start - 1))[:1] == b"#":
-            start = line_start(self.source, start - 1)
-        if _ORDER_WORDS.search(self.source, start, self.end(last)):
+        """Comments in or just above the statements may speak of their order, or of the first."""
+        above = comments_above(self.source, first)
+        within = self.source[first.start_byte : self.end(last)]
+        if _CASE_WORDS.search(above) or _ORDER_WORDS.search(above + within):
             raise Unsafe
-
-
-def first_bindings(function: PyFunction, block: list[Node], before: int) -> set[bytes]:
-    """Variables that the block assigns, and that nothing before that offset mentions.
-
-    A type checker takes their type from whichever assignment comes first.
-    """
-    document = function.document
-    names: set[bytes] = set()
-    for statement in block:
-        for node in descendants(statement, ("call", "return_statement", "raise_statement")):
-            if node.type in ("assignment", "for_statement"):
-                target = child(node, "left")
-                for leaf in [target] if target.type == "attribute" else descendants(target):
-                    if leaf.type == "attribute" or leaf.type == "identifier":
-                        names.add(document.text(leaf))
-            elif node.type in ("function_definition", "class_definition", "as_pattern_target"):
-                names.add(document.text(parts(node)[0]))
-    return {name for name in names if not function.mentions(name, end=before)}
-
-
-def declare_the_same(function: PyFunction, first: list[Node], second: list[Node]) -> bool:
-    """Whether swapping two blocks would change the type that a checker infers for a name."""
-    start = first[0].start_byte
-    return function.typed and bool(
-        first_bindings(function, first, start) & first_bindings(function, second, start)
-    )
-
-
-def refuse_lone_nested_if(statement: Node, replaced: int) -> None:
-    """For a flip that turns so many statements into one `if`: linters flag an `if` alone in one."""
-    block = statement.parent
-    in_an_if = block and block.parent and block.parent.type in ("if_statement", "elif_clause")
-    if block and in_an_if and len(parts(block)) == replaced:
-        raise Unsafe

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.conditions import checks_a_type, is_negative, negated
+from codemark.languages.python.inference import declare_the_same, refuse_exchange
 from codemark.languages.python.shapes import IF_ELSE
 from codemark.languages.python.syntax import Branch, Spot
-from codemark.languages.python.writing import Writer, declare_the_same
+from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
 
 _WIDEST = 600
@@ -29,6 +30,7 @@ def find(spot: Spot) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        refuse_exchange(function, branch.body, branch.orelse)
         writer = Writer(function, node)
         writer.refuse_ordered_comments(node, node)
         lines = (

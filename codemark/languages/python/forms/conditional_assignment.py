@@ -6,6 +6,7 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.choices import Choice
+from codemark.languages.python.inference import refuse_two_types
 from codemark.languages.python.shapes import ASSIGNMENT, IF_ELSE
 from codemark.languages.python.syntax import Branch, PyFunction, Spot, assignment, is_name
 from codemark.languages.python.writing import Writer
@@ -50,6 +51,7 @@ def find(spot: Spot) -> Form | None:
         writer, lead = Writer(function, node), text(target) + b" = "
         if branch:
             return writer.replace(node, node, writer.line(lead + choice.inline(writer)))
+        refuse_two_types(function, target, choice.then, choice.otherwise)
         lines = (
             writer.line(b"if " + writer.expression(choice.condition) + b":")
             + writer.line(lead + writer.expression(choice.then), inner=True)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, replace
+from codemark.languages.python.linters import refuse_mergeable
 from codemark.languages.python.syntax import PyFunction
+from codemark.languages.python.writing import spaced
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child, parts, wrapped
 
@@ -33,10 +35,12 @@ def find(function: PyFunction, node: Node, operator: Node) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         if b"\n" in document.text(whole):
             raise Unsafe
+        if spread and operator.type == "and":
+            refuse_mergeable(sides)
         left, right = map(document.text, sides)
         other = b"and" if operator.type == "or" else b"or"
         template = b"not (%s %s %s)" if spread else b"not %s %s not %s"
-        return [replace(whole, template % (left, other, right))]
+        return spaced(document.source, [replace(whole, template % (left, other, right))])
 
     return Form(function.context("morgan", document.anchors(whole)), spread, flip)
 

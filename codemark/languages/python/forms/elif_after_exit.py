@@ -9,6 +9,8 @@ from tree_sitter import Node
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import line_end, line_start
+from codemark.languages.python.conditions import checks_a_type
+from codemark.languages.python.linters import refuse_idle_ending
 from codemark.languages.python.shapes import GUARD, IF_CHAIN
 from codemark.languages.python.syntax import Branch, Spot, statements
 from codemark.languages.python.writing import Writer, last_token_end
@@ -51,11 +53,14 @@ def find(spot: Spot) -> Form | None:
         if branch.elifs:
             edits = []
             for before, arm in itertools.pairwise(arms):
+                if checks_a_type(function, child(arm, "condition"), statements(arm)):
+                    raise Unsafe
                 after = line_end(source, last_token_end(statements(before)[-1]))
                 touching = after == line_start(source, arm.start_byte)
                 edits.append(Edit(arm.start_byte, arm.start_byte + 2, b""))
                 edits.append(Edit(after, after, writer.spacing if touching else b""))
             if clause := branch.else_clause:
+                refuse_idle_ending(spot, branch.orelse)
                 tail = writer.spacing + writer.suite(clause, inner=False)
                 edits += writer.replace(clause, clause, tail)
             return edits

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from codemark.carriers.sites import Edit, Style
+from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.python.conditions import checks_a_type
 from codemark.languages.python.endings import continues_a_dispatch, other_ending
+from codemark.languages.python.linters import refuse_idle_ending
 from codemark.languages.python.shapes import GUARD, IF_ELSE
 from codemark.languages.python.syntax import Branch, Spot
 from codemark.languages.python.writing import Writer
@@ -21,8 +23,11 @@ def find(spot: Spot) -> Form | None:
         head = writer.line(b"if " + function.document.text(branch.condition) + b":")
         head += writer.suite(node, inner=True)
         if branch.else_clause:
+            refuse_idle_ending(spot, rest)
             tail = writer.spacing + writer.suite(branch.else_clause, inner=False)
             return writer.replace(node, node, head + tail)
+        if checks_a_type(function, branch.condition, rest):
+            raise Unsafe
         tail = writer.line(b"else:") + writer.following(node, rest[-1], inner=True)
         return writer.replace(node, rest[-1], head + tail)
 

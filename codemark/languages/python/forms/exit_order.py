@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from codemark.carriers.sites import Edit, Style
+from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.python.conditions import checks_a_type, is_negative, negated
 from codemark.languages.python.endings import continues_a_dispatch, other_ending
+from codemark.languages.python.inference import declare_the_same, refuse_exchange
+from codemark.languages.python.linters import refuse_idle_ending
 from codemark.languages.python.shapes import GUARD
 from codemark.languages.python.syntax import Branch, Spot, all_simple
-from codemark.languages.python.writing import Writer, declare_the_same
+from codemark.languages.python.writing import Writer, comments_above
 from codemark.languages.rules import Form, Rule
 
 _WIDEST = 160
@@ -28,6 +30,10 @@ def find(spot: Spot) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if comments_above(document.source, node):
+            raise Unsafe  # It is about the early exit.
+        refuse_exchange(function, branch.body, rest)
+        refuse_idle_ending(spot, branch.body)
         writer = Writer(function, node)
         writer.refuse_ordered_comments(node, rest[-1])
         lines = (

@@ -6,7 +6,7 @@ from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import swap
-from codemark.languages.python.conditions import REBOUND_BUILTINS
+from codemark.languages.python.habits import REBOUND_BUILTINS
 from codemark.languages.python.initialisers import is_inert
 from codemark.languages.python.syntax import PyFunction
 from codemark.languages.rules import Form, Rule

@@ -5,7 +5,8 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe, replace
-from codemark.languages.python.conditions import REBOUND_BUILTINS, comparison
+from codemark.languages.python.conditions import comparison
+from codemark.languages.python.habits import REBOUND_BUILTINS
 from codemark.languages.python.syntax import PyFunction
 from codemark.languages.rules import Form, Rule
 

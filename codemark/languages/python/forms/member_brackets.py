@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style
+from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.python.conditions import comparison
 from codemark.languages.python.syntax import PyFunction
 from codemark.languages.rules import Form, Rule
@@ -29,6 +29,8 @@ def find(function: PyFunction, node: Node, keyword: Node) -> Form | None:
     is_list = members.type == "list"
 
     def flip(style: Style) -> list[Edit]:
+        if function.typed and loop and not is_list and parts(members)[0].type != "integer":
+            raise Unsafe  # Joined, `A()` and `B()` are their base, and "r" and "w" any string.
         start, end = members.start_byte, members.end_byte
         opening, closing = (b"(", b")") if is_list else (b"[", b"]")
         return [Edit(start, start + 1, opening), Edit(end - 1, end, closing)]

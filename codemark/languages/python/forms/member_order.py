@@ -7,8 +7,8 @@ from tree_sitter import Node
 from codemark.carriers.scanner import fold
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.layout import rest_of_line, swap
-from codemark.languages.python.conditions import REBOUND_BUILTINS
 from codemark.languages.python.forms.member_brackets import searched
+from codemark.languages.python.habits import REBOUND_BUILTINS, sees_order
 from codemark.languages.python.initialisers import is_inert
 from codemark.languages.python.lexer import is_constant
 from codemark.languages.python.syntax import PyFunction, is_name
@@ -59,6 +59,8 @@ def find(function: PyFunction, node: Node, token: Node) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         if b"\n" in document.text(group) and b"#" in document.text(group):
             raise Unsafe
+        if sees_order(word) in style.habits or (word != b"in" and group.type != "tuple"):
+            raise Unsafe  # A `startswith` that takes a list is not that of a string.
         if word == b"isinstance" and REBOUND_BUILTINS in style.habits:
             raise Unsafe
         if word == b"isinstance" and b"#" in rest_of_line(document.source, group.end_byte):

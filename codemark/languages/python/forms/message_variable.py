@@ -79,6 +79,8 @@ def find(spot: Spot) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
+        if child(call, "arguments").type == "generator_expression":
+            raise Unsafe
         writer = Writer(function, node)
         head = b"raise " + document.text(child(call, "function")) + b"("
         others = [writer.expression(other) for other in parts(child(call, "arguments"))[1:]]

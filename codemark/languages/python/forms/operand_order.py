@@ -5,10 +5,11 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.carriers.sites import Edit, Style, Unsafe
-from codemark.languages.layout import swap
+from codemark.languages.layout import rest_of_line, swap
 from codemark.languages.python.bindings import parameter_names
 from codemark.languages.python.conditions import comparison
 from codemark.languages.python.syntax import PyFunction
+from codemark.languages.python.writing import refuse_comments, spaced
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, parts
 
@@ -36,9 +37,13 @@ def find(function: PyFunction, node: Node, operator: Node) -> Form | None:
     document = function.document
 
     def flip(style: Style) -> list[Edit]:
-        if b"del" in document.words(function.start, function.end) or b"#" in document.text(node):
+        source = document.source
+        refuse_comments(node)
+        if b"\n" in document.text(node) and b"#" in rest_of_line(source, node.end_byte):
             raise Unsafe
-        return swap(document.source, left, right)
+        if b"del" in document.words(function.start, function.end):
+            raise Unsafe
+        return spaced(source, swap(source, left, right))
 
     label = f"tests{min(first, second)},{max(first, second)}"
     return Form(function.context(label, document.anchors(node)), first < second, flip)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.python.initialisers import refuse_shared
+from codemark.languages.python.linters import refuse_lone_nested_if
 from codemark.languages.python.shapes import ASSIGNMENT, LONE_IF
 from codemark.languages.python.syntax import Branch, Spot, assignment
-from codemark.languages.python.writing import Writer, refuse_lone_nested_if
+from codemark.languages.python.writing import Writer
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child, parts
 

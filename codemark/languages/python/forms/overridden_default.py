@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style, Unsafe
 from codemark.languages.python.choices import Choice
+from codemark.languages.python.inference import refuse_two_types
 from codemark.languages.python.initialisers import is_inert, is_new, refuse_captured
 from codemark.languages.python.shapes import ASSIGNMENT
 from codemark.languages.python.syntax import Branch, Spot, assignment
@@ -39,13 +40,15 @@ def find(spot: Spot) -> Form | None:
         return None
 
     def flip(style: Style) -> list[Edit]:
-        refuse_captured(function, [target])
+        refuse_captured(function, [target], style)
         for field in (n for part in computed for n in descendants(part) if n.type == "identifier"):
             if field.text == name:
                 raise Unsafe  # An f-string is one token, which hides its names.
         writer, lead = Writer(function, node), name + b" = "
         if last != node:
             return writer.replace(node, last, writer.line(lead + choice.inline(writer)))
+        if default.type != "none":
+            refuse_two_types(function, target, default, choice.then)
         lines = (
             writer.line(lead + writer.expression(default))
             + writer.line(b"if " + writer.expression(choice.condition) + b":")

@@ -6,6 +6,7 @@ from tree_sitter import Node
 
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style
+from codemark.languages.python.linters import refuse_lone_nested_if, refuse_mergeable
 from codemark.languages.python.shapes import GUARD
 from codemark.languages.python.syntax import Branch, PyFunction, Spot
 from codemark.languages.python.writing import Writer
@@ -55,6 +56,9 @@ def find(spot: Spot) -> Form | None:
         return None  # Linters would ask for the condition itself to be returned.
 
     def flip(style: Style) -> list[Edit]:
+        if not merged:
+            refuse_lone_nested_if(node, 2)
+            refuse_mergeable(tests)
         writer = Writer(function, node)
         written = [writer.expression(test) for test in tests]
         guards = [

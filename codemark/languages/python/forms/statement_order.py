@@ -6,10 +6,11 @@ from tree_sitter import Node
 
 from codemark.carriers.document import add
 from codemark.carriers.sites import Edit, Style, Unsafe
-from codemark.languages.layout import adjacent, line_start, rest_of_line, starts_line, swap
+from codemark.languages.layout import adjacent, rest_of_line, starts_line, swap
 from codemark.languages.python.initialisers import is_inert, is_new, refuse_captured
 from codemark.languages.python.shapes import ASSIGNMENT, COMPUTATION
 from codemark.languages.python.syntax import Spot
+from codemark.languages.python.writing import comments_above
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import child
 
@@ -61,13 +62,12 @@ def find(spot: Spot) -> Form | None:
 
     def flip(style: Style) -> list[Edit]:
         source = document.source
-        refuse_captured(function, movable)
-        above = rest_of_line(source, line_start(source, line_start(source, node.start_byte) - 1))
+        refuse_captured(function, movable, style)
         for statement in (node, following):
             if not starts_line(source, statement) or rest_of_line(source, statement.end_byte):
                 raise Unsafe
-        if above.startswith(b"#") and not is_inert(first[1]):
-            raise Unsafe
+        if comments_above(source, node):
+            raise Unsafe  # It may be about the first statement alone.
         return swap(source, node, following)
 
     return Form(function.context("statements", add(*anchors)), anchors[0] < anchors[1], flip)

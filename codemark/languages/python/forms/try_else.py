@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from codemark.carriers.sites import Edit, Style
 from codemark.languages.layout import line_end
+from codemark.languages.python.linters import refuse_idle_ending
 from codemark.languages.python.syntax import EXITS, Spot, all_simple, statements
 from codemark.languages.python.writing import Writer, last_token_end
 from codemark.languages.rules import Form, Rule
@@ -31,6 +32,7 @@ def find(spot: Spot) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         writer = Writer(function, node)
         if else_clause:
+            refuse_idle_ending(spot, rest)
             lines = writer.spacing + writer.suite(else_clause, inner=False)
             return writer.replace(else_clause, else_clause, lines)
         lines = writer.line(b"else:") + writer.following(node, rest[-1], inner=True)

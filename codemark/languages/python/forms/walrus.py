@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.carriers.sites import Edit, Style, Unsafe, replace
 from codemark.languages.layout import line_start, rest_of_line, starts_line
 from codemark.languages.python.conditions import comparison
+from codemark.languages.python.habits import OLD_PYTHON
+from codemark.languages.python.linters import refuse_lone_nested_if
 from codemark.languages.python.shapes import GUARD, IF_ELSE, LONE_IF
 from codemark.languages.python.syntax import Branch, Spot, assignment, margin
-from codemark.languages.python.writing import Writer, refuse_lone_nested_if
+from codemark.languages.python.writing import Writer, refuse_comments, spaced
 from codemark.languages.rules import Form, Rule
 from codemark.languages.trees import bare, child
 
-OLD_PYTHON = "supports Python 3.7"
 _WIDEST = 58
 _VALUES = ("call", "subscript", "attribute")
 
@@ -57,23 +58,24 @@ def find(spot: Spot) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         writer, source = Writer(function, node), document.source
         start = line_start(source, node.start_byte)
-        if inline:
-            line = writer.line(document.text(name) + b" = " + writer.expression(value))
-            return [Edit(start, start, line), _put(document.text(name))]
-        if OLD_PYTHON in style.habits or before is None or not starts_line(source, before):
-            raise Unsafe
         if rest_of_line(source, writer.header_end(node)):
             raise Unsafe
+        refuse_comments(branch.condition)
+        if inline:
+            line = writer.line(document.text(name) + b" = " + writer.expression(value))
+            return [
+                Edit(start, start, line),
+                *spaced(source, [replace(outer, document.text(name))]),
+            ]
+        if OLD_PYTHON in style.habits or before is None or not starts_line(source, before):
+            raise Unsafe
+        refuse_comments(before)
         if branch.alone:
             refuse_lone_nested_if(node, 2)
         bound = document.text(name) + b" := " + writer.expression(value)
         removal = Edit(line_start(source, before.start_byte), start, b"")
-        return [removal, _put(bound if outer == branch.condition else b"(" + bound + b")")]
-
-    def _put(text: bytes) -> Edit:
-        space = b" " if document.source[outer.start_byte - 1 : outer.start_byte].isalpha() else b""
-        after = b" " if document.source[outer.end_byte : outer.end_byte + 1].isalpha() else b""
-        return Edit(outer.start_byte, outer.end_byte, space + text + after)
+        inlined = replace(outer, bound if outer == branch.condition else b"(" + bound + b")")
+        return [removal, *spaced(source, [inlined])]
 
     return Form(function.context("walrus", document.anchors(value)), inline, flip)
 
