@@ -15,7 +15,7 @@ from evaluation.texts import Suspects
 
 
 def main() -> None:
-    options = experiment(__doc__, keys=100)
+    options = experiment(__doc__, keys=50)
     options.add_argument(
         "--javascript",
         type=Path,

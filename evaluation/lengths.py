@@ -19,7 +19,7 @@ _LENGTHS = (1, 25, 50, 100, 200, 400)
 
 
 def main() -> None:
-    options = experiment(__doc__, keys=3)
+    options = experiment(__doc__, keys=1)
     options.add_argument("--only", choices=("Python", "JavaScript"))
     options.add_argument("--projects", type=positive, help="use only the first few")
     given = options.parse_args()

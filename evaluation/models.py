@@ -20,7 +20,7 @@ def main() -> None:
     options = experiment(__doc__, keys=1, data=True)
     options.add_argument("--models", nargs="+", required=True, help="as for `codemark mark`")
     options.add_argument("--project", choices=[p.name for p in PYTHON_PROJECTS], default="requests")
-    options.add_argument("--tasks", type=positive, default=100, help="a random sample of MBPP")
+    options.add_argument("--tasks", type=positive, default=60, help="a random sample of MBPP")
     given = options.parse_args()
     benchmark = Benchmark(given.data, "MBPP", given.tasks)
     corpus = Corpus.of([p for p in PYTHON_PROJECTS if p.name == given.project])

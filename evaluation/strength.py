@@ -76,7 +76,7 @@ def main() -> None:
     options = experiment(__doc__, keys=2, data=True)
     options.add_argument("--strengths", type=float, nargs="+", default=[1, 2, 3, 4, 8])
     options.add_argument("--families", choices=_FAMILIES, nargs="+", default=list(_FAMILIES))
-    options.add_argument("--project", choices=[p.name for p in PYTHON_PROJECTS], default="click")
+    options.add_argument("--project", choices=[p.name for p in PYTHON_PROJECTS], default="requests")
     options.add_argument("--tasks", type=positive, default=200, help="a random sample of MBPP")
     given = options.parse_args()
     if not all(strength > 0 for strength in given.strengths):
