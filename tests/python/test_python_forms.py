@@ -132,6 +132,7 @@ NEAR_MISSES = [
     ("conditional-return", "# pylint: disable-next=no-member\nreturn b.x if a else c"),
     ("else-after-exit", "if a.x: return b  # type: ignore\nreturn c"),
     # ruff or mypy would complain.
+    ("message-variable", 'raise cast("asyncio.exceptions.CancelledError", a)'),
     ("branch-order", "for y in a:\n    if y == 0:\n        x = b\n    else:\n        one(x)"),
     ("exit-order", "if a:\n    return\nraise b"),
     ("else-after-exit", "if a:\n    raise b\nelse:\n    one()\n    return"),

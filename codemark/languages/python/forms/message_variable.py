@@ -81,6 +81,8 @@ def find(spot: Spot) -> Form | None:
     def flip(style: Style) -> list[Edit]:
         if child(call, "arguments").type == "generator_expression":
             raise Unsafe
+        if document.text(child(call, "function")).rpartition(b".")[2] == b"cast":
+            raise Unsafe  # The string is a type.
         writer = Writer(function, node)
         head = b"raise " + document.text(child(call, "function")) + b"("
         others = [writer.expression(other) for other in parts(child(call, "arguments"))[1:]]
