@@ -18,7 +18,7 @@ _IDENTITIES = (("+", "0"), ("-", "0"), ("*", "1"), ("and", "True"), ("or", "Fals
 _PUNCTUATION = frozenset(b"( ) , ; : { }".split())
 _RETURNED_AT_ONCE = re.compile(rb"(\w+) *=(?!=).*\n\s*return[ (]+\1[ );]*$", re.MULTILINE)
 _SWAPPABLE = (
-    re.compile(rb"[-+*/%&|^<>]+=?|!?=+"),
+    re.compile(rb"[-+*/%&|^<>]+=?|!?=+|is|in|and|or"),
     re.compile(rb"(?!(?:if|elif|else|for|while|not|return)$)[\w.]+"),
 )
 """Operators, and operands."""
@@ -27,6 +27,8 @@ _COMPUTES = re.compile(
 )
 _SPELT_OUT = frozenset(b"len True False true false".split())
 """`len(x) > 0`, `x[len(x) - 1]` and `if c: return True` can lose words and mean the same."""
+_CONSTANT = re.compile(rb"[Tt]rue|[Ff]alse|None|null|-|\.?\d.*")
+_HALF_A_POWER = re.compile(rb" (\w+) (?:\*\* \w+ \* \1|\* \1 \*\*) ")
 _PLAIN_NUMBERS = frozenset(b"0 1 2".split())
 
 
@@ -53,6 +55,13 @@ def _refuse_other_logic(old: list[bytes], new: list[bytes], names: set[bytes], t
     added, removed = Counter(new) - Counter(old), Counter(old) - Counter(new)
     if any(re.match(rb"\.?\d", word) for word in added.keys() - set(old) - _PLAIN_NUMBERS):
         raise Unusable("it brings in a new number")
+    if not added and not removed:
+        raise Unusable("it only puts the same words in another order")
+    if added and removed and all(map(_CONSTANT.fullmatch, added + removed)):
+        raise Unusable("it only swaps a constant for another")
+    was, now = (len(_HALF_A_POWER.findall(b" ".join([b"", *words, b""]))) for words in (old, new))
+    if now > was:
+        raise Unusable("it writes only part of a product as a power")
     if len(old) == len(new):
         swapped = [pair for pair in zip(old, new, strict=True) if pair[0] != pair[1]]
         is_square = swapped[:1] == [(b"*", b"**")]
