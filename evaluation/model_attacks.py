@@ -82,7 +82,9 @@ class _Solution:
         assert marking is not None
         self.task, self.program = task, program
         self._source = program.encode() + b"\n"
-        self._unit = [u for u in marking.units(self._source) if u.name == task.entry_point][-1]
+        self._unit, *others = marking.units(self._source)
+        if others:  # They would stay marked, whatever the model wrote.
+            raise Unsafe
         self.draft = Draft(
             self._unit, self._unit.text(self._source), dialect(".py"), _PYTHON.scanner
         )
@@ -122,7 +124,7 @@ def _marked(chosen: list[Task], key: Key) -> list[_Solution]:
             try:
                 solutions.append(_Solution(task, path.read_text()))
             except Unsafe:
-                print(f"task {task.number} has no body that can be replaced")
+                print(f"task {task.number} is left out: it is not one function with a plain body")
         return solutions
 
 
