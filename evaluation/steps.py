@@ -100,7 +100,8 @@ STEPS = (
         "waterfall_baseline {data} --model {writer} --seed {seed}",
         packages=(*_TORCH, "waterfall"),
     ),
+    Step("model-attacks", "model_attacks {data} --model {writer}", packages=_TORCH),
     Step("processor-cost", "processor_cost --model {writer}", packages=_TORCH),
     Step("prose", "prose --model {writer}", packages=_TORCH),
-    Step("provenance", "provenance", packages=_TORCH, models=("distilbert/distilgpt2",)),
+    Step("provenance", f"provenance {_SAVED}", packages=_TORCH, models=("distilbert/distilgpt2",)),
 )
