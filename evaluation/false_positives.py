@@ -15,7 +15,7 @@ from evaluation.texts import Suspects
 
 
 def main() -> None:
-    options = experiment(__doc__, keys=50)
+    options = experiment(__doc__, keys=25)
     options.add_argument(
         "--javascript",
         type=Path,
