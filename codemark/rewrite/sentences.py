@@ -55,13 +55,16 @@ class Sentence:
         self._decisive = _decisive(text)
         self._allowance = 1 + len(text.split()) // _WORDS_PER_NEW_ONE
 
+    def _repeats(self, new: Counter[str]) -> bool:
+        return any(count > 1 or stem in self._stems for stem, count in new.items())
+
     def objection(self, reply: str) -> str | None:
         new, lost = _stems(reply) - self._stems, self._stems - _stems(reply)
         if protected(reply) != protected(self.text):
             return "it changes code, a quotation, a link, a number or markup"
         if _decisive(reply) != self._decisive:
             return "it adds or drops a word such as not, only or must"
-        if new.total() > self._allowance or new.keys() & self._stems.keys():
+        if new.total() > self._allowance or self._repeats(new):
             return "it says something new"
         if not -1 <= new.total() - lost.total() <= 2:
             return "it leaves something out, or adds something"
@@ -83,6 +86,6 @@ class Sentence:
             new = _stems(text) - self._stems
         return (
             new.total() <= self._allowance
-            and not new.keys() & self._stems.keys()
+            and not self._repeats(new)
             and _decisive(text) <= self._decisive
         )

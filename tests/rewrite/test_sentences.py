@@ -25,6 +25,7 @@ def test_a_faithful_rewording_can_be_written_word_by_word():
         (" to a longer form", "", "leaves something out"),
         ("runs them", "runs them, which greatly speeds compilation", "something new"),
         ("longer form", "longer form of names", "something new"),
+        ("longer form", "bigger bigger form", "something new"),
         ('"exec"', '"eval"', "quotation"),
         ("them.", "them:", "begin and end"),
     ],
