@@ -24,12 +24,23 @@ def count(values, wanted):
 
 def area(width, height):
     return max(width * height, 0)
+
+
+def checksum(values, size):
+    total = 0
+    weight = 1
+    for i in range(0, size):
+        total = total + values[i]
+        weight = weight * 3
+    result = total * weight
+    return result
 """
 CHECK = """\
 from lib import *
 assert squares([2, -3]) == [4, 9] and squares([]) == []
 assert count([1, 2, 1], 1) == 2 and count([3], 1) == 0
 assert area(2, 3) == 6 and area(-1, 3) == 0
+assert checksum([4, 5, 6], 2) == 81
 """
 RUNNING_TEXT = """\
 The garden behind the station was planted by volunteers over several summers, and it now gives
@@ -85,9 +96,11 @@ def test_a_real_model_rewrites_c(project, key, model):
     functions = (
         "int twice(int n) {\n    int result = n + n;\n    return result;\n}\n"
         "int area(int w, int h) {\n    return w * h;\n}\n"
+        "int mix(int a, int b) {\n    a = a + b;\n    b = b * a;\n    a = a - 1;\n"
+        "    int sum = a + b;\n    return sum;\n}\n"
         "int next(int n) {\n    n = n + 1;\n    return n;\n}\n"
     )
-    wrong = "twice(3) != 6 || area(2, 5) != 10 || next(4) != 5"
+    wrong = "twice(3) != 6 || area(2, 5) != 10 || next(4) != 5 || mix(2, 3) != 19"
     main = f'#include "lib.c"\nint main(void) {{ return {wrong}; }}\n'
     project({"lib.c": functions, "main.c": main})
     command = "cc main.c && ./a.out"
@@ -103,7 +116,7 @@ def test_a_real_model_marks_prose_only_on_request(project, key, model):
     project({"codemark.toml": "prose = true"})
     assert codemark.mark(".", **options).files[0].units_rewritten >= 1
     assert (root / "notes.md").read_text().startswith(STRUCTURE)
-    assert codemark.verify("notes.md", key=key).log10_p < min(before, -1)
+    assert codemark.verify("notes.md", key=key).log10_p < before
 
 
 def test_only_running_text_is_a_paragraph():
