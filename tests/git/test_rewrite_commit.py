@@ -2,13 +2,14 @@
 
 import json
 
+# It resembles no example edit, so the first round has only whole rewrites, which fail.
 SOURCE = """\
 def count_long(words, limit):
-    count = 0
+    count = 1
     for word in words:
         if len(word.strip(".,")) > limit + 1:
             count += 2
-    return count - 1
+    return count - 2
 """
 TESTS = """\
 from words import count_long
