@@ -81,3 +81,10 @@ def test_a_name_is_the_same_carrier_in_a_walrus():
 def test_accents_may_be_composed_or_not():
     source = SOURCE.replace("summary", "résumé").replace("finish", "épuré")
     assert read(unicodedata.normalize("NFD", source)) == read(source)
+
+
+@pytest.mark.parametrize("width", range(30, 60, 3))
+def test_a_method_has_the_same_carriers_outside_its_class(width):
+    method = f"def f(self, a):\n    return self.{'x' * width} if a else 0\n"
+    inside = "class A:\n    class B:\n" + textwrap.indent(method, " " * 8)
+    assert read(inside, Channel.FORMS) == read(method, Channel.FORMS)

@@ -163,8 +163,14 @@ def is_name(node: Node) -> bool:
 
 
 def margin(statement: Node) -> int:
-    """A statement's column at four to a level, so that tabs and spaces give the same sites."""
-    return 4 * sum(above.type == "block" for above in ancestors(statement))
+    """A statement's column within its unit, at four to a level.
+
+    So tabs and spaces give the same sites, and so does a method that is taken out of its class.
+    """
+    kinds = [above.type for above in ancestors(statement)]
+    while "function_definition" in kinds and kinds[-1] != "function_definition":
+        kinds.pop()
+    return 4 * kinds.count("block")
 
 
 def is_docstring(statement: Node) -> bool:
