@@ -21,6 +21,21 @@ class Parser(argparse.ArgumentParser):
         raise CodemarkError(f"{without_keys}; see `{self.prog} --help`")
 
 
+def probability(text: str) -> float:
+    try:
+        if 0 < float(text) < 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a probability between 0 and 1, like 1e-6")
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
 # Each is a module of this package, with `add_arguments` and `run`.
 _COMMANDS = {
     "init": "make a key, and record its fingerprint in the project",

@@ -15,9 +15,9 @@ from codemark.auditing.results import Plan, Prompt
 from codemark.auditing.selection import Selection, select
 from codemark.auditing.transport import Transport, check_address
 from codemark.auditing.weighing import Keyring, parameters_are_marked
+from codemark.cli.arguments import count, probability
 from codemark.cli.audit_summary import listing, summary
 from codemark.cli.terminal import TerminalProgress, counted, print_json
-from codemark.cli.verify import _count, _probability
 from codemark.config import Config, find_root, load_config
 from codemark.errors import CodemarkError
 from codemark.keys import KEY_VARIABLE, read_key, verifying_keys
@@ -48,9 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--model", metavar="M", help="a Hugging Face name, a folder, a GGUF file, or the API's name"
     )
-    add("--queries", type=_count, default=200, metavar="N", help="retries included (default: 200)")
-    add("--max-tokens", type=_count, default=512, metavar="N", help="of one answer (default: 512)")
-    add("--alpha", type=_probability, default=1e-6, metavar="P", help="default: 1e-6")
+    add("--queries", type=count, default=200, metavar="N", help="retries included (default: 200)")
+    add("--max-tokens", type=count, default=512, metavar="N", help="of one answer (default: 512)")
+    add("--alpha", type=probability, default=1e-6, metavar="P", help="default: 1e-6")
     add("--tag", action="append", default=[], metavar="T", help="also try this tag; repeatable")
     add("--key-file", action="append", default=[], type=Path, metavar="FILE", help="repeatable")
     add("--exclude", action="append", default=[], metavar="GLOB", help="leave these files out")
@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result as JSON")
     add = parser.add_argument_group("a model on this machine").add_argument
     add("--device", help="cpu, cuda or mps (default: the best there is)")
-    add("--batch-size", type=_count, metavar="N", help=f"default: {_BATCH_SIZE}")
+    add("--batch-size", type=count, metavar="N", help=f"default: {_BATCH_SIZE}")
     add = parser.add_argument_group("a model behind an OpenAI-compatible API").add_argument
     add("--endpoint", metavar="URL", help="such as https://HOST/v1")
     add("--api", choices=("completions", "chat"), help="default: completions, or else chat")

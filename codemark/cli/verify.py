@@ -8,6 +8,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from codemark.cli.arguments import count, probability
 from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.errors import CodemarkError
 from codemark.keys import read_key
@@ -16,33 +17,18 @@ from codemark.verifying import workers
 from codemark.verifying.urls import without_credentials
 
 
-def _probability(text: str) -> float:
-    try:
-        if 0 < float(text) < 1:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a probability between 0 and 1, like 1e-6")
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
-    return int(text)
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("targets", nargs="*", metavar="TARGET", help="a file, folder, archive, git URL[#REF] or -")
     add("--targets-from", type=Path, metavar="FILE", help="more targets, one to a line")
     add("--ref", action="append", default=[], help="read this branch, tag or commit; repeatable")
     add("--history", action="store_true", help="read every commit, to find code since deleted")
-    add("--alpha", type=_probability, default=1e-6, metavar="P", help="default: 1e-6")
+    add("--alpha", type=probability, default=1e-6, metavar="P", help="default: 1e-6")
     add("--tag", action="append", default=[], metavar="T", help="also try this tag; repeatable")
     add("--extract", action="store_true", help="try every frequency, for a tag that is unknown")
     add("--key-file", action="append", default=[], type=Path, metavar="FILE", help="repeatable")
     where = parser.add_mutually_exclusive_group().add_argument
-    where("--jobs", type=_count, metavar="N", help="processes that read (default: one a core)")
+    where("--jobs", type=count, metavar="N", help="processes that read (default: one a core)")
     where("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
     add("--json", action="store_true", help="print the result as JSON")
     add("--html", type=Path, metavar="FILE", help="also write a self-contained report")
