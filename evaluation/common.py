@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
+import logging
 import os
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +43,18 @@ def experiment(
         made.add_argument("--keys", type=positive, default=keys, help="how many fresh random keys")
     made.add_argument("--output", type=Path, default=RESULTS, metavar="DIR")
     return made
+
+
+@contextlib.contextmanager
+def without_notices() -> Iterator[None]:
+    """Silence what codemark's Python API logs, for this block alone."""
+    logger = logging.getLogger("codemark")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def codemark(key: Key, *arguments: object, cwd: Path) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import functools
 import itertools
-import logging
 import random
 import re
 import shutil
@@ -19,7 +18,7 @@ import codemark
 from codemark import Key
 from codemark.tags import ledger
 from codemark.tags.frequencies import frequency_of, relatives
-from evaluation.common import experiment, positive
+from evaluation.common import experiment, positive, without_notices
 from evaluation.corpora import standard_library
 from evaluation.measures import share
 from evaluation.report import Report, Row
@@ -190,10 +189,10 @@ def main() -> None:
     options.add_argument("--strength", type=float)
     options.add_argument("--code-only", action="store_true", help="count only lines of code")
     given = options.parse_args()
-    logging.getLogger("codemark").setLevel(logging.ERROR)
     plan = Plan(given.packages, given.model, given.strength, given.code_only)
     name = f"tags-{given.experiment}" + "-code-only" * given.code_only
-    rows = experiments[given.experiment](plan)
+    with without_notices():
+        rows = experiments[given.experiment](plan)
     Report(given.output, name).table(f"{given.packages} packages", rows)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from codemark import Key
 from codemark.signal.space import UNTAGGED, Permutation
 from codemark.verifying.reading import read
 from codemark.verifying.scan import Finding, Scan
+from evaluation.common import without_notices
 from evaluation.corpora import Project, Task
 from evaluation.javascript_tools import Package
 from evaluation.measures import Floats
@@ -79,10 +79,9 @@ class Corpus:
 
     def marked(self, key: Key, *, tag: str | None = None, **settings: object) -> Texts:
         """As `codemark mark --no-tests` leaves the files, given no record of an earlier run."""
-        logging.getLogger("codemark").setLevel(logging.ERROR)
         model = str(settings.pop("model", "builtin"))
         given = tomlkit.dumps({name: v for name, v in settings.items() if v is not None})
-        with self.unpacked() as (top, projects):
+        with without_notices(), self.unpacked() as (top, projects):
             for root, paths in projects.items():
                 (root / "codemark.toml").write_text(given)
                 if paths:
