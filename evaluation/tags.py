@@ -30,6 +30,7 @@ _FILE_COUNTS = (1, 2, 4, 8, 16)
 @dataclass(frozen=True)
 class Plan:
     packages: int
+    copies: int
     model: str
     strength: float | None
     code_only: bool
@@ -119,7 +120,7 @@ def twenty_copies(plan: Plan) -> list[Row]:
         outcomes.setdefault(case, Counter())[outcome] += 1
 
     for package in _packages(plan, 1000):
-        copies = {tag: package.copy(tag) for tag in package.register(20)}
+        copies = {tag: package.copy(tag) for tag in package.register(20)[: plan.copies]}
         for (tag, files), other in zip(copies.items(), [*copies][1:] + [*copies][:1], strict=True):
             order = random.sample(range(len(files)), len(files))
             cut = (len(files) + 1) // 2
@@ -185,11 +186,12 @@ def main() -> None:
     options = experiment(__doc__)
     options.add_argument("experiment", choices=experiments)
     options.add_argument("--packages", type=positive, default=5, help="each has its own key")
+    options.add_argument("--copies", type=int, default=4, choices=range(2, 21), metavar="2..20")
     options.add_argument("--model", default="builtin")
     options.add_argument("--strength", type=float)
     options.add_argument("--code-only", action="store_true", help="count only lines of code")
     given = options.parse_args()
-    plan = Plan(given.packages, given.model, given.strength, given.code_only)
+    plan = Plan(given.packages, given.copies, given.model, given.strength, given.code_only)
     name = f"tags-{given.experiment}" + "-code-only" * given.code_only
     with without_notices():
         rows = experiments[given.experiment](plan)
