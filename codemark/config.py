@@ -47,6 +47,7 @@ class Config:
     prose: bool = False
     similarity: float = 0.85
     similarity_model: str = "sentence-transformers/all-mpnet-base-v2"
+    entailment_model: str = "facebook/bart-large-mnli"
     release_branches: tuple[str, ...] = ("release/*", "release-*")
     retired_fingerprints: tuple[str, ...] = ()
 

@@ -94,6 +94,10 @@ class Example:
         remaining = iter(wording.words(before))
         copied = (word for word in wording.words(after) if growth[word] <= 0 and word != ",")
         self.keeps_order = all(word in remaining for word in copied)
+        lines, opener = before.strip().split("\n"), wording.subject(after)
+        holders = [number for number, line in enumerate(lines) if opener in wording.words(line)]
+        self.opening_line = holders[0] if len(holders) == 1 and len(lines) > 2 else None
+        """The line that the first operand comes from, where branches could be mixed up."""
         self.extra_lines = after.strip().count("\n") - before.strip().count("\n")
 
 
@@ -123,6 +127,10 @@ class Imitation:
         spare = dict.fromkeys(self._operands - {subject}, example.repeats)
         self._stock = self._needed + Counter(spare)
         self.vocabulary = sorted(self._stock)
+        self._openers = set(self._stock)
+        if example.opening_line is not None:
+            line = "".join(text.split("\n")[example.opening_line :][:1])
+            self._openers -= self._operands - (wording.operands(line) or self._operands)
 
     def departure_weight(self, before: str, after: str, piece: str) -> float:
         words, turn = self._wording.words(before + piece), self._example.turn
@@ -150,6 +158,9 @@ class Imitation:
             elif token in (")", "]") and not (opened and opened.pop() + token in ("()", "[]")):
                 return False
         if self._wording.scanner.comments(text.encode()):
+            return False
+        opener = self._wording.subject(text)
+        if opener and not any(word.startswith(opener) for word in self._openers):
             return False
         used = Counter(token for token in tokens if token not in _UNCOUNTED)
         if ended or self.is_complete(text):

@@ -44,7 +44,7 @@ def refuse_litter(
         raise Unusable("it adds an operation that does nothing")
     if _idle_statements(new_root, dialect) > _idle_statements(old_root, dialect):
         raise Unusable("it adds a statement that does nothing")
-    if len(_RETURNED_AT_ONCE.findall(after)) > len(_RETURNED_AT_ONCE.findall(before)):
+    if any(name.decode() in new_names for name in _RETURNED_AT_ONCE.findall(after)):
         raise Unusable("it names a value only to return it")
     old, new = ([w for w in scanner.scan(t).text if w not in _PUNCTUATION] for t in (before, after))
     _refuse_other_logic(old, new, {name.encode() for name in new_names}, dialect.braces)
@@ -69,6 +69,7 @@ def _refuse_other_logic(old: list[bytes], new: list[bytes], names: set[bytes], t
             raise Unusable("it only swaps an operator or an operand for another")
     # A new variable needs its `=`, and maybe a type.
     growth = sum(n for word, n in added.items() if word not in names) - len(names) * (1 + typed)
+    growth -= 2 * min(added[b"["], removed[b"list"])  # Its parentheses were not counted either.
     if growth > removed.total() + bool(removed):
         raise Unusable("it adds more than it replaces")
     is_idiom = bool(removed.keys() & _SPELT_OUT)

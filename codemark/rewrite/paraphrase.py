@@ -7,9 +7,11 @@ import re
 import textwrap
 from collections.abc import Sequence
 
+from codemark.config import Config
 from codemark.gate.gate import Gate
 from codemark.guided.marker import Proposal
 from codemark.marking.jobs import UnitJob
+from codemark.models.entailment import Entailment
 from codemark.models.similarity import Similarity
 from codemark.progress import Progress
 from codemark.rewrite.processor import text_score
@@ -17,6 +19,8 @@ from codemark.rewrite.sentences import Sentence, sentences
 from codemark.rewrite.writer import Brief, Writer
 
 _FEWEST_WORDS = 6
+_MORE_THAN_FOR_CODE = 2
+"""A sentence is short and needs no test run, and the best of more samples holds more evidence."""
 
 
 def _departure_weight(before: str, after: str, new: str) -> float:
@@ -32,9 +36,21 @@ def _wrapped_like(original: str, reply: str) -> bytes:
     return ("\n".join(wrapped) + "\n").encode()
 
 
-def _reworded(
-    job: UnitJob, context: str, sentence: Sentence, writer: Writer, judge: Similarity
-) -> str:
+class _Judge:
+    def __init__(self, config: Config) -> None:
+        self.similarity = Similarity(config.similarity_model, config.device)
+        self._entailment = Entailment(config.entailment_model, config.device)
+        self._least = config.similarity
+
+    def verdict(self, original: str, reply: str) -> tuple[bool, str]:
+        """Whether a reworded sentence may be kept, and why."""
+        similarity = self.similarity(original, reply)
+        if similarity >= self._least and not self._entailment.is_mutual(original, reply):
+            return False, "it may say more or less than the original"
+        return similarity >= self._least, f"its similarity is {similarity:.2f}"
+
+
+def _reworded(job: UnitJob, context: str, sentence: Sentence, writer: Writer, judge: _Judge) -> str:
     """The faithful version that carries most of the mark after `context`: maybe the original."""
     scanner, config = job.file.language.language.scanner, writer.config
 
@@ -56,21 +72,19 @@ def _reworded(
             departure_weight,
             temperature=0.7,
             fidelity=1.0,
+            kappa_per_strength=1.25,
             context=context,
             earlier=tuple(earlier),
             permits=sentence.permits,
+            count=_MORE_THAN_FOR_CODE * config.candidates,
         )
         replies = [reply.strip() for reply in writer.write(brief, number)]
         earlier += replies
-        for reply in sorted(replies, key=score, reverse=True):
+        for reply in sorted(dict.fromkeys(replies), key=score, reverse=True):
             if score(reply) <= score(sentence.text):
                 kept, reason = False, "it carries no more of the mark than the original"
             else:
-                similarity = judge(sentence.text, reply)
-                kept, reason = (
-                    similarity >= config.similarity,
-                    f"its similarity is {similarity:.2f}",
-                )
+                kept, reason = judge.verdict(sentence.text, reply)
             entry = {"path": str(job.file.path), "unit": job.unit.name, "round": number}
             writer.journal.note(**entry, kept=kept, reason=reason, attempt=reply)
             if kept:
@@ -81,7 +95,7 @@ def _reworded(
 def paraphrase(jobs: Sequence[UnitJob], writer: Writer, gate: Gate, progress: Progress) -> None:
     """A sentence at a time: given more, a small model drifts, and one slip loses it all."""
     config = writer.config
-    judge = Similarity(config.similarity_model, config.device)
+    judge = _Judge(config)
     progress.stage("Rewording", len(jobs))
     changes = []
     for job in jobs:
@@ -93,7 +107,8 @@ def paraphrase(jobs: Sequence[UnitJob], writer: Writer, gate: Gate, progress: Pr
                 sentence if is_short else _reworded(job, text, Sentence(sentence), writer, judge)
             )
             text += " "
-        if (text := text.rstrip()) != source and judge(source, text) >= config.similarity:
+        text = text.rstrip()
+        if text != source and judge.similarity(source, text) >= config.similarity:
             changes.append((job, Proposal(_wrapped_like(original, text), rewritten=True)))
         progress.advance()
     for (job, _), problem in gate.admit(changes, progress.advance):

@@ -10,7 +10,7 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 from codemark.rewrite.excerpts import Excerpt
@@ -21,6 +21,7 @@ _EDITS_OF_AN_EXCERPT = 4
 _LEAST_MATCH = 0.36
 _GAP = "…"
 _PAIR = re.compile(r"(?ms)^\[user\][ \t]*\n(.*?)^\[assistant\][ \t]*\n(.*?)(?=^\[user\]|\Z)")
+_SYNONYMS = re.compile(r"(\w+)((?:\|\w+)+)(?= = )")
 _LINE_KIND = re.compile(r"(?m)^( ?)\s*(if\b|elif\b|else\b|for\b|while\b|return\b|})?.*")
 
 Run = tuple[str, ...]
@@ -32,6 +33,17 @@ class Lead:
     imitation: Imitation
     shown: str
     """Turns of a prompt: the example, after others like it."""
+    synonyms: dict[str, list[str]]
+    """What else the example's new variables may be called."""
+
+    def spellings(self, reply: str, taken: Container[str]) -> list[str]:
+        """The reply, and the same with each other name that is free."""
+        return [reply] + [
+            re.sub(rf"(?<![\w.]){name}\b", other, reply)
+            for name, others in self.synonyms.items()
+            for other in others
+            if other not in taken
+        ]
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class _Precedent:
     outline: list[tuple[str, str]]
     runs: set[Run]
     cue: set[Run]
+    synonyms: dict[str, list[str]]
 
 
 def _masked(run: Iterable[str], operands: set[str]) -> Run:
@@ -60,12 +73,14 @@ class Precedents:
         self._all = []
         self._commonness: Counter[Run] = Counter()
         for pair in _PAIR.finditer(turns):
-            before, after = self._runs(pair[1]), self._runs(pair[2])
+            synonyms = {name: rest.split("|")[1:] for name, rest in _SYNONYMS.findall(pair[2])}
+            old, new = pair[1], _SYNONYMS.sub(r"\1", pair[2])
+            before, after = self._runs(old), self._runs(new)
             self._commonness.update(before | after)
             if cue := before - after:
-                example = Example(pair[1], pair[2], wording)
-                shown = pair[0].rstrip() + "\n"
-                self._all.append(_Precedent(shown, example, _outline(pair[1]), before, cue))
+                shown = f"[user]\n{old}[assistant]\n{new.rstrip()}\n"
+                example = Example(old, new, wording)
+                self._all.append(_Precedent(shown, example, _outline(old), before, cue, synonyms))
 
     def _runs(self, text: str) -> set[Run]:
         lines = [self.wording.words(line) for line in text.strip().split("\n")]
@@ -108,6 +123,6 @@ class Precedents:
                 if example.kind not in kinds and imitation.is_possible:
                     alike = [o for _, o in matches if o.example.turn == example.turn and o != known]
                     shown = "".join(o.turns for o in (*alike[: _SHOWN - 1], known))
-                    kinds[example.kind] = match, Lead(excerpt, imitation, shown)
+                    kinds[example.kind] = match, Lead(excerpt, imitation, shown, known.synonyms)
             found += kinds.values()
         return [lead for _, lead in sorted(found, key=lambda entry: -entry[0])]

@@ -10,6 +10,7 @@ from codemark.rewrite.departures import departure_weight
 from codemark.rewrite.drafts import Draft
 from codemark.rewrite.excerpts import excerpts
 from codemark.rewrite.precedents import Lead, Precedents
+from codemark.rewrite.processor import text_score
 from codemark.rewrite.writer import Brief, Writer
 
 _SAMPLES_OF_AN_EXCERPT = 3
@@ -51,9 +52,9 @@ class Requests:
         self._scanner = precedents.wording.scanner
         self._earlier: list[str] = []
         found = excerpts(draft.source, draft.head.count("\n") + 1, self._scanner)
-        taken = set(precedents.wording.words(draft.source))
+        self._taken = set(precedents.wording.words(draft.source))
         self.leads = [
-            lead for lead in precedents.leads(found) if not lead.imitation.new_names & taken
+            lead for lead in precedents.leads(found) if not lead.imitation.new_names & self._taken
         ]
         """Those not yet followed."""
 
@@ -95,10 +96,15 @@ class Requests:
             context="".join(source.splitlines(keepends=True)[: excerpt.start]),
             permits=imitation.permits,
             vocabulary=imitation.vocabulary,
-            most=_SAMPLES_OF_AN_EXCERPT,
+            count=min(_SAMPLES_OF_AN_EXCERPT, self._writer.config.candidates),
         )
-        replies = self._writer.write(brief, number)
-        return (Attempt(excerpt.replaced(source, reply), reply, lead) for reply in replies)
+
+        def score(function: str) -> float:
+            return text_score(function.encode(), self._scanner, self._writer.signal)[0]
+
+        for reply in self._writer.write(brief, number):
+            functions = (excerpt.replaced(source, s) for s in lead.spellings(reply, self._taken))
+            yield Attempt(max(functions, key=score), reply, lead)
 
     def fresh(self, number: int) -> Iterator[Attempt]:
         """Rewrites of the next few excerpts."""

@@ -29,6 +29,7 @@ _DECLARING_FIELDS = ("left", "name", "declarator", "parameter", "alias", "patter
 _DECLARES = re.compile(
     r"declarat|parameter|pattern|^assignment$|^for_(statement|in_clause)$|named_expression|enhanced_for"
 )
+_STORES = re.compile(r"[\w, ]+=(?!=)|\bfor [\w, ()]+ (?:in|of|:) ")
 _LITERALS = ("string", "string_literal", "template_string")
 
 
@@ -89,6 +90,24 @@ def _variables(root: Node) -> tuple[Counter[str], set[str]]:
     return counts, declared
 
 
+def _dropped_here(old_root: Node, new_root: Node) -> set[str]:
+    """The names that the replaced lines only read, and that the lines in their place lack.
+
+    `left = mid + 1` and `left += 1` both pass many a test of a binary search.
+    """
+
+    def changed(root: Node, other: Node) -> str:
+        own, others = (Counter(map(str.strip, spelling(r).split("\n"))) for r in (root, other))
+        return "\n".join(own - others)
+
+    removed, added = changed(old_root, new_root), changed(new_root, old_root)
+    stored = " ".join(match[0] for match in _STORES.finditer(removed))
+    read, kept = (
+        set(re.findall(r"(?<![\w.])\w+", text)) for text in (removed, f"{added} {stored}")
+    )
+    return read - kept
+
+
 def likeness(before: bytes, after: bytes, scanner: Scanner) -> float:
     old, new = (scanner.scan(text).text for text in (before, after))
     return difflib.SequenceMatcher(None, old, new, False).ratio()
@@ -114,6 +133,9 @@ def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None
     for name in sorted(declared & old_declared):
         if new_names[name] == 1 < old_names[name]:
             raise Unusable(f"it no longer uses `{name}`")
+
+    for name in sorted(_dropped_here(old_root, new_root) & new_names.keys() - dialect.harmless):
+        raise Unusable(f"its new lines do not use `{name}`, as those that they replace did")
 
     keywords = {token.type for root in (old_root, new_root) for token in _tokens(root)}
     old_calls, new_calls = _calls(old), _calls(new)

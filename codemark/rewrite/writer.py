@@ -13,9 +13,6 @@ from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.sampling import Order, Sampler
 from codemark.signal.space import Signal
 
-_KAPPA_PER_STRENGTH = 0.5
-"""`strength` is scaled for a choice between vetted names. Every token of free text needs less."""
-
 
 @dataclass(frozen=True)
 class Brief:
@@ -29,6 +26,8 @@ class Brief:
     departure_weight: Callable[[str, str, str], float]
     temperature: float = 0.5
     fidelity: float = 8.0
+    kappa_per_strength: float = 0.5
+    """`strength` is scaled for a choice between vetted names. Every token of code needs less."""
     context: str = ""
     """The marked text that comes before the source, though the model does not see it."""
     earlier: tuple[str, ...] = ()
@@ -36,8 +35,8 @@ class Brief:
     permits: Callable[[str, bool], bool] | None = None
     vocabulary: Sequence[str] = ()
     """Words to consider even where the model thinks little of them."""
-    most: int | None = None
-    """A limit on the samples, below `candidates`."""
+    count: int | None = None
+    """How many samples, if not `candidates`."""
 
 
 @dataclass
@@ -60,7 +59,7 @@ class Writer:
                 model.tokenizer,
                 self.signal,
                 brief.scanner,
-                config.strength * _KAPPA_PER_STRENGTH,
+                config.strength * brief.kappa_per_strength,
                 len(prompt),
                 head=brief.context + head,
                 temperature=brief.temperature,
@@ -69,7 +68,7 @@ class Writer:
             order = Order(
                 prompt,
                 original,
-                min(config.candidates, brief.most or config.candidates),
+                brief.count or config.candidates,
                 seed,
                 brief.is_complete,
                 brief.departure_weight,

@@ -1,5 +1,6 @@
 """Finding the lines that resemble an example, and the rules for imitating it."""
 
+import re
 from importlib import resources
 
 import pytest
@@ -50,7 +51,8 @@ def test_patches_to_different_lines_combine():
 
 @pytest.mark.parametrize("name", WORDINGS)
 def test_every_example_obeys_its_own_rules(name):
-    pairs = [pair.split("[assistant]\n") for pair in edits(name).split("[user]\n")[1:]]
+    plain = re.sub(r"(\|\w+)+ = ", " = ", edits(name))
+    pairs = [pair.split("[assistant]\n") for pair in plain.split("[user]\n")[1:]]
     assert len(pairs) > 10
     for before, after in ((a.strip(), b.strip()) for a, b in pairs):
         imitation = Imitation(before, Example(before, after, WORDINGS[name]), WORDINGS[name])
@@ -71,6 +73,11 @@ def imitations(text):
         ("for i in range(0, n):", "for i in range(n):", "for i in range(size):"),
         ("r = f(a) + 3\nreturn r", "return f(a) + 3", "return f(r) + 3"),
         ("if n % 2 == 0:", "is_even = n % 2 == 0\nif is_even:", "odd = n % 2 == 0\nif odd:"),
+        (
+            'if a == c:\n    return "Yes"\nelse:\n    return "No"',
+            'return "Yes" if a == c else "No"',
+            'return "No" if a == c else "Yes"',
+        ),
     ],
 )
 def test_an_imitation_keeps_to_its_words(text, good, bad):
@@ -94,3 +101,13 @@ def test_a_name_is_not_given_to_another_operation():
 def test_a_value_is_not_taken_out_from_behind_its_guard():
     assert any(imitation.new_names for imitation in imitations("if a[k] > n:"))
     assert not any(imitation.new_names for imitation in imitations("if a and a[k] > n:"))
+
+
+def test_a_new_variable_may_take_any_synonym_that_is_free():
+    example = "[user]\nreturn 3 * (a - b)\n[assistant]\ngap|diff|delta = a - b\nreturn 3 * gap\n"
+    (lead,) = Precedents(example, PYTHON).leads([Excerpt(0, 1, "return 3 * (x - y)")])
+    assert "|" not in lead.shown
+    assert lead.spellings("gap = x.gap - y\nreturn 3 * gap", {"diff"}) == [
+        "gap = x.gap - y\nreturn 3 * gap",
+        "delta = x.gap - y\nreturn 3 * delta",
+    ]

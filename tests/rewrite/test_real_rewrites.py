@@ -3,10 +3,12 @@ import json
 import pytest
 
 import codemark
+from codemark.config import Config
 from codemark.languages.prose import language
 from codemark.languages.prose.paragraphs import protected
 from codemark.models import causal
 from codemark.models.choice import ModelChoice
+from codemark.models.entailment import Entailment
 
 LIB = """\
 def squares(values):
@@ -113,10 +115,23 @@ def test_a_real_model_marks_prose_only_on_request(project, key, model):
     options = {"key": key, "model": model, "mode": "rewrite"}
     assert codemark.mark(".", **options).files == ()
     before = codemark.verify("notes.md", key=key).log10_p
-    project({"codemark.toml": "prose = true"})
+    project({"codemark.toml": "prose = true\ncandidates = 3\nrounds = 0"})
     assert codemark.mark(".", **options).files[0].units_rewritten >= 1
     assert (root / "notes.md").read_text().startswith(STRUCTURE)
     assert codemark.verify("notes.md", key=key).log10_p < before
+
+
+def test_a_real_model_notices_what_a_rewording_adds_or_loses():
+    judge = Entailment(Config().entailment_model, "cpu")
+    original = "The shop opens at nine and closes at five."
+    assert judge.is_mutual(original, "The store opens at nine and shuts at five.")
+    assert not judge.is_mutual(original, "The shop opens at nine.")
+    assert not judge.is_mutual(original, "The shop opens at nine and closes at five on Mondays.")
+
+
+def test_a_model_that_judges_no_entailment_is_an_error():
+    with pytest.raises(codemark.CodemarkError, match="no label 'entailment'"):
+        Entailment("distilbert/distilgpt2", "cpu")
 
 
 def test_only_running_text_is_a_paragraph():
