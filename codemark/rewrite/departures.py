@@ -29,7 +29,7 @@ def departure_weight(before: str, after: str, piece: str) -> float:
     line, word = before.rpartition("\n")[2], piece.strip()
     if not word or after.lstrip().startswith(word) or re.match(r"#|//|/\*|[`'\"\d]", word):
         return 0.0
-    if re.search(r"\w$", before) and re.match(r"\w", piece):
+    if re.search(r"\w\Z", before) and re.match(r"\w", piece):
         return 0.0
     if re.search("#|//", line) or line.count('"') % 2 or line.count("'") % 2:
         return 0.0

@@ -46,6 +46,8 @@ def refuse_litter(
         raise Unusable("it adds a statement that does nothing")
     if any(name.decode() in new_names for name in _RETURNED_AT_ONCE.findall(after)):
         raise Unusable("it names a value only to return it")
+    if _crosses_values(before, after):
+        raise Unusable("it gives two variables each other's values")
     old, new = ([w for w in scanner.scan(t).text if w not in _PUNCTUATION] for t in (before, after))
     _refuse_other_logic(old, new, {name.encode() for name in new_names}, dialect.braces)
 
@@ -75,6 +77,13 @@ def _refuse_other_logic(old: list[bytes], new: list[bytes], names: set[bytes], t
     is_idiom = bool(removed.keys() & _SPELT_OUT)
     if not added and not is_idiom and any(map(_COMPUTES.fullmatch, removed)):
         raise Unusable("it only leaves out part of a computation")
+
+
+def _crosses_values(before: bytes, after: bytes) -> bool:
+    """`a = 0` and `b = 1` as `a, b = 1, 0`."""
+    old, new = (re.sub(rb"[ \t;]", b"", text).split(b"\n") for text in (before, after))
+    stores = itertools.pairwise(line.partition(b"=")[::2] for line in old)
+    return any(x != y and b"%s,%s=%s,%s" % (a, b, y, x) in new for (a, x), (b, y) in stores)
 
 
 def _is_swap(was: bytes, now: bytes) -> bool:

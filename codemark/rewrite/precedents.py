@@ -14,7 +14,8 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 from codemark.rewrite.excerpts import Excerpt
-from codemark.rewrite.imitation import Example, Imitation, Wording
+from codemark.rewrite.imitation import Example, Imitation
+from codemark.rewrite.wording import Wording
 
 _SHOWN = 3
 _EDITS_OF_AN_EXCERPT = 4

@@ -15,13 +15,13 @@ from codemark.languages.layout import long_lines
 from codemark.marking.jobs import UnitJob
 from codemark.progress import Progress
 from codemark.rewrite.drafts import Draft, Unusable
-from codemark.rewrite.imitation import Wording
 from codemark.rewrite.patches import Patch, patched
 from codemark.rewrite.precedents import Precedents
 from codemark.rewrite.processor import text_score
 from codemark.rewrite.requests import Attempt, Failure, Requests
 from codemark.rewrite.trials import Trials
 from codemark.rewrite.vetting import likeness, vet
+from codemark.rewrite.wording import Wording
 from codemark.rewrite.writer import Writer
 
 _BATCHES_PER_ROUND = 4

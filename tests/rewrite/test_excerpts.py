@@ -9,9 +9,10 @@ from codemark.languages.generic import C_LIKE
 from codemark.languages.python.dialect import dialect
 from codemark.languages.python.lexer import SCANNER
 from codemark.rewrite.excerpts import Excerpt, excerpts
-from codemark.rewrite.imitation import Example, Imitation, Wording
+from codemark.rewrite.imitation import Example, Imitation
 from codemark.rewrite.patches import Patch, patched
 from codemark.rewrite.precedents import Precedents
+from codemark.rewrite.wording import Wording
 
 PYTHON = Wording(SCANNER, dialect(".py").harmless)
 WORDINGS = {"python": PYTHON, "braces": Wording(C_LIKE.scanner, frozenset())}
@@ -57,6 +58,7 @@ def test_every_example_obeys_its_own_rules(name):
     for before, after in ((a.strip(), b.strip()) for a, b in pairs):
         imitation = Imitation(before, Example(before, after, WORDINGS[name]), WORDINGS[name])
         assert imitation.is_possible, before
+        assert all(imitation.permits(after[:n], False) for n in range(len(after))), after
         assert imitation.permits(after, True), after
         assert not imitation.permits(before, True), before
 
@@ -71,6 +73,10 @@ def imitations(text):
     [
         ("n = n + w[i]", "n += w[i]", "n += w"),
         ("for i in range(0, n):", "for i in range(n):", "for i in range(size):"),
+        ("c = [0 for i in range(r + 1)]", "c = [0] * (r + 1)", "c = [0] * r + 1"),
+        ("if n == 1 or n == 2:", "if n in (1, 2):", "if n in 1: 2"),
+        ("s = 2 * r * r * h", "s = 2 * r ** 2 * h", "s = 2 * r * r ** 2"),
+        ("r = a / f(b)\nreturn (r)", "return a / f(b)", "return f(b) / a"),
         ("r = f(a) + 3\nreturn r", "return f(a) + 3", "return f(r) + 3"),
         ("if n % 2 == 0:", "is_even = n % 2 == 0\nif is_even:", "odd = n % 2 == 0\nif odd:"),
         (
@@ -91,6 +97,11 @@ def test_an_imitation_leaves_the_original_where_the_example_does():
     weight = imitations("n = n + w[i]")[0].departure_weight
     assert weight("n", " = n + w[i]", " +=") == 1
     assert weight("n", " = n + w[i]", " -=") == weight("n = n + w", "[i]", " +=") == 0
+
+
+def test_a_line_may_begin_anew_after_one_that_ends_in_a_word():
+    start, rest = "if n < 2:\n    return 1\n", "else:\n    return n * f(n)"
+    assert any(i.departure_weight(start, rest, "return") for i in imitations(start + rest))
 
 
 def test_a_name_is_not_given_to_another_operation():
