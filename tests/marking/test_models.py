@@ -59,6 +59,13 @@ def test_the_token_tree_scores_as_separate_passes_do(gpt, tiny_qwen):
     assert price > junk + 5
 
 
+def test_a_gguf_file_loads_with_its_weights_and_chat_template(gguf_file):
+    model = causal.load(gguf_file, "cpu")
+    (price, junk, _), _ = TreeScorer(model).rank(TEXT, QUESTIONS)
+    assert price > junk + 5
+    assert model.tokenizer.chat_template
+
+
 def test_a_real_model_marks_the_example(example, key, distilgpt2):
     result = codemark.mark("src", key=key, model=distilgpt2)
     assert result.model == distilgpt2

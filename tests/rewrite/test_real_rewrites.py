@@ -78,7 +78,7 @@ def loaded(smollm):
 
 @pytest.fixture
 def model(smollm, loaded, monkeypatch):
-    """The GGUF file, dequantised once for all tests."""
+    """The model, loaded once for all tests."""
     monkeypatch.setattr(ModelChoice, "causal", loaded)
     return smollm
 
