@@ -63,6 +63,8 @@ def _measure(project: Project, model: str, gates: list[bool]) -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         root = project.copy_to(Path(name))
         tests, findings = _tests(root), _findings(root, project)
+    if "passed" not in tests or re.search(r"\d+ (failed|error)", tests):
+        raise SystemExit(f"the tests of {project.name} fail before any change: {tests}")
     for gate in gates:
         with corpus.unpacked() as (top, (root,)):
             key, flags = Key.generate(), gated if gate else ("--no-tests",)
