@@ -32,7 +32,8 @@ _READS_A_FUNCTION = frozenset(
     | {"getgeneratorlocals", "getcoroutinelocals", "getsource", "getsourcelines", "__closure__"}
     | {"capture_locals", "UnboundLocalError", "get_instructions"}
 )
-_CATCHES_A_NAME = r"\bNameError\b[^\n:]* as "
+_CATCHES_A_NAME = r"NameError\b[^\n:]* as "
+# Searched for in every file. A choice that began with \b would make that five times slower.
 _ANY_SIGN = re.compile(
     "|".join([*sorted(_READS_A_FRAME | _READS_A_FUNCTION), _CATCHES_A_NAME]).encode()
 )
@@ -70,7 +71,7 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
         on_self = {n for n in attributes if spelling(n.parent or n).startswith(("self.", "cls."))}
         bare_words = frozenset(spelling(n) for n in found if n not in attributes - on_self)
         words = frozenset(map(spelling, found))
-        if re.search(_CATCHES_A_NAME, spelling(node)):
+        if re.search(rf"\b{_CATCHES_A_NAME}", spelling(node)):
             words |= {"UnboundLocalError"}  # Its message names the variable.
         calls = frozenset(spelling(n) for n in found if _is_called(n))
         return _Piece(path, name, frozenset(called_as), words, bare_words, calls, spelling(node))
