@@ -43,10 +43,8 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("--texts", type=int, default=10)
     options.add_argument("--show", action="store_true", help="print each changed sentence")
-    options.add_argument("--skip", type=int, default=0, help="leave this many texts unmarked first")
     arguments = options.parse_args()
     texts, key = _texts(), Key.generate()
-    texts = texts[arguments.skip :] + texts[: arguments.skip]
     with tempfile.TemporaryDirectory() as name:
         paths = [Path(name) / f"{number:03}.txt" for number in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
@@ -65,12 +63,14 @@ def main() -> None:
     print(
         f"{len(marked)} texts of {words:.0f} words, {reworded} of {paragraphs} paragraphs reworded"
     )
+    old, now = (_sentences(group) for group in (texts[: len(marked)], marked))
+    changes = [line for line in difflib.ndiff(old, now) if line[0] in "+-"]
+    print(f"{sum(line[0] == '-' for line in changes)} of {len(old)} sentences reworded")
     print(f"similarity: mean {sum(similarities) / len(marked):.3f}, least {min(similarities):.3f}")
     print(f"AUROC against {len(before)} unmarked: {auroc_interval(after, before).decimal()}")
     print(f"log10 p: {sorted(after)}")
     if arguments.show:
-        old, now = (_sentences(group) for group in (texts[: len(marked)], marked))
-        print(*(line for line in difflib.ndiff(old, now) if line[0] in "+-"), sep="\n")
+        print(*changes, sep="\n")
 
 
 if __name__ == "__main__":
