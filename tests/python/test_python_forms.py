@@ -131,6 +131,8 @@ NEAR_MISSES = [
     ("operand-order", "one(\n    a is None\n    or b is None  # No limit.\n)"),
     ("conditional-return", "# pylint: disable-next=no-member\nreturn b.x if a else c"),
     ("else-after-exit", "if a.x: return b  # type: ignore\nreturn c"),
+    # The main path stays outside a guard.
+    ("else-after-exit", "if a:\n    raise b\nreturn c"),
     # ruff or mypy would complain.
     ("message-variable", 'raise cast("asyncio.exceptions.CancelledError", a)'),
     ("branch-order", "for y in a:\n    if y == 0:\n        x = b\n    else:\n        one(x)"),

@@ -26,6 +26,8 @@ def find(spot: Spot) -> Form | None:
             refuse_idle_ending(spot, rest)
             tail = writer.spacing + writer.suite(branch.else_clause, inner=False)
             return writer.replace(node, node, head + tail)
+        if branch.body[-1].type == "raise_statement":
+            raise Unsafe  # The main path reads better after a guard than under its `else`.
         if checks_a_type(function, branch.condition, rest):
             raise Unsafe
         tail = writer.line(b"else:") + writer.following(node, rest[-1], inner=True)
