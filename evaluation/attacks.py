@@ -12,10 +12,8 @@ from evaluation import statements
 from evaluation.common import tool
 from evaluation.javascript_tools import node, program
 from evaluation.renaming import renamed
-from evaluation.sizes import lines_inside_functions
 from evaluation.texts import Texts, on_disk, read_back
 
-__all__ = ["JAVASCRIPT", "PYTHON", "lines_inside_functions"]
 Attack = Callable[[Texts, Random], Texts]
 
 
@@ -26,11 +24,6 @@ def without_comments(source: str) -> str:
             row, column = token.start
             lines[row - 1] = lines[row - 1][:column].rstrip()
     return "\n".join(lines)
-
-
-def with_locals_renamed(source: str) -> str:
-    """Every local variable becomes v0, v1 and so on, and the file is laid out afresh."""
-    return renamed(source, Random(), numbered=True)
 
 
 def _minified(source: str, _: Random) -> str:

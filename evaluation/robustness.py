@@ -16,20 +16,12 @@ from evaluation import attacks
 from evaluation.common import experiment, positive
 from evaluation.corpora import PYTHON_PROJECTS
 from evaluation.javascript_tools import PACKAGES
-from evaluation.measures import Floats, auroc, detection
-from evaluation.report import Report, Row
+from evaluation.measures import Floats, detection
+from evaluation.report import Report
 from evaluation.sizes import function_lines
 from evaluation.texts import Corpus, Suspects, Texts
 
 _MARKING_AGAIN = ("another-key", "another-key-hostile", "another-tag")
-_GOALS = (
-    ("rename-all", -3, 0.80),
-    ("rename-all-numbered", -3, 0.80),
-    ("delete-20", -6, 0.95),
-    ("insert-20", -6, 0.95),
-    ("another-key", None, 0.85),
-)
-"""An attack, the level to be found at (None for the AUROC), and what the project aims for."""
 _UNMARKED = "unmarked"
 
 
@@ -62,27 +54,6 @@ def measure(
     return {name: np.array(values).T for name, values in found.items()}, copies
 
 
-def _goals(found: dict[str, Floats], groups: dict[str, list[bool]]) -> list[Row]:
-    def reached(name: str, level: int | None, files: list[bool]) -> str:
-        values, unmarked = found[name][files], found[_UNMARKED][files]
-        return f"{np.mean(values <= level) if level else auroc(values, unmarked):.3f}"
-
-    goals = {
-        f"{name}, {f'at 1e{level}' if level else 'AUROC'} (goal {goal})": (name, level)
-        for name, level, goal in _GOALS
-        if name in found
-    }
-    return [
-        {
-            "Files": f"{label} ({sum(files)})",
-            "none, at 1e-6": reached("none", -6, files),
-            **{column: reached(*goal, files) for column, goal in goals.items()},
-        }
-        for label, files in groups.items()
-        if any(files)
-    ]
-
-
 def main() -> None:
     options = experiment(__doc__, keys=1)
     every = [*attacks.PYTHON, *attacks.JAVASCRIPT, *_MARKING_AGAIN]
@@ -90,9 +61,9 @@ def main() -> None:
     options.add_argument(
         "--attacks",
         nargs="+",
-        choices=["goals", *every],
+        choices=every,
         metavar="NAME",
-        help=f"by default all; goals (those that have one), or any of {', '.join(every)}",
+        help=f"by default all, or any of {', '.join(every)}",
     )
     options.add_argument("--lines", type=positive, default=300, help="inside functions, at least")
     options.add_argument("--projects", type=positive, help="use only the first few")
@@ -101,10 +72,9 @@ def main() -> None:
     given = options.parse_args()
     is_python = given.language == "python"
     known = [*(attacks.PYTHON if is_python else attacks.JAVASCRIPT), *_MARKING_AGAIN]
-    if foreign := set(given.attacks or ()) - {"goals", *known}:
+    if foreign := set(given.attacks or ()) - set(known):
         options.error(f"{min(foreign)} is not an attack on {given.language}; see --language")
     wanted = set(given.attacks or known)
-    wanted |= {name for name, _, _ in _GOALS if "goals" in wanted}
     names = ["none", *(name for name in known if name in wanted)]
 
     whole = Corpus.of((PYTHON_PROJECTS if is_python else PACKAGES)[: given.projects])
@@ -121,12 +91,6 @@ def main() -> None:
         f"{len(texts)} files with {given.lines} or more lines inside functions, {given.keys} keys",
         [{"Attack": name, **detection(found[name], found[_UNMARKED])} for name in names],
     )
-    groups = {
-        "all": [True] * len(texts),
-        f"{given.lines} lines of code": [sizes[name][1] >= given.lines for name in texts],
-        **{p.name: [name.startswith(f"{p.name}/") for name in texts] for p in whole.projects},
-    }
-    report.table("Goals", _goals(found, groups))
     if given.copydetect:
         from evaluation import fingerprints
 

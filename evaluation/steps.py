@@ -48,7 +48,7 @@ STEPS = (
     Step(
         "robustness-python",
         f"robustness {_SAVED}",
-        quick="--projects 2 --attacks goals black minify",
+        quick="--projects 2 --attacks rename-all delete-20 insert-20 another-key black minify",
         full="--keys 3 --copydetect",
         packages=("black", "copydetect", "python_minifier", "ruff"),
     ),
@@ -92,8 +92,6 @@ STEPS = (
     Step("localisation", "localisation --model builtin --keys 5 --trials 20"),
     Step("hooks", "hooks --cpu"),
     Step("fuzz", "fuzz"),
-    Step("renames", "renames --model builtin"),
-    Step("javascript-renames", "javascript_renames --model builtin", node=True),
     Step("rewrite", "rewrite {data} --model {writer} --seed {seed}", packages=_TORCH),
     Step(
         "waterfall-baseline",
