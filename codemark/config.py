@@ -25,7 +25,7 @@ _MAY_BE_ZERO = ("strength", "rounds")
 
 @dataclass(frozen=True)
 class Config:
-    """Every setting, with its default. docs/configuration.md says what each one does."""
+    """Every setting, with its default. docs/reference.md says what each one does."""
 
     key_fingerprint: str | None = None
     model: str | None = None

@@ -131,5 +131,5 @@ def register(top: Path, root: Path, source: tuple[str, str] | None) -> bool:
         return write_atomically(path, file.encode(edited.encode()))
     raise CodemarkError(
         f"cannot add the hooks to {path} ({reason}); correct it and run `codemark init` again, "
-        "or add them by hand as docs/hooks.md shows"
+        "or add them by hand as docs/releases.md shows"
     )
