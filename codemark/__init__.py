@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import importlib
 
+from codemark.base.version import __version__ as __version__
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from codemark.api import mark, verify
-    from codemark.errors import CodemarkError
-    from codemark.keys import Key
+    from codemark.base.errors import CodemarkError
     from codemark.marking.results import MarkResult
+    from codemark.project.keys import Key
     from codemark.verifying.results import VerifyResult
 
-__version__ = "0.1.0"
 __all__ = ["CodemarkError", "Key", "MarkResult", "VerifyResult", "mark", "verify"]
 
 

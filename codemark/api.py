@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from codemark.config import find_root, load_config
-from codemark.errors import CodemarkError
-from codemark.keys import Key, find_key
+from codemark.base.errors import CodemarkError
+from codemark.base.progress import Progress
 from codemark.marking.results import MarkResult
-from codemark.progress import Progress
+from codemark.project.config import find_root, load_config
+from codemark.project.keys import Key, find_key
 from codemark.verifying.results import VerifyResult
 
 PathLike = str | os.PathLike[str]
@@ -39,12 +39,14 @@ def mark(
     With `check` or `diff` nothing is written. Raises CodemarkError.
     """
     from codemark.marking import pipeline
+    from codemark.marking.request import Request
+    from codemark.project.discovery import resolve
 
-    resolved = pipeline.resolve(_listed(paths))
+    resolved = resolve(_listed(paths))
     root = find_root(resolved[0])
     given = {"model": model, "mode": mode, "strength": strength, "test_command": test_command}
     config = load_config(root).updated(given, "mark()")
-    request = pipeline.Request(
+    request = Request(
         root,
         resolved,
         key or find_key(config.key_fingerprint),

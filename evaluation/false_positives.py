@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from codemark import Key
-from codemark.textfile import decode_any
+from codemark.base.textfile import decode_any
 from evaluation.common import experiment
 from evaluation.corpora import standard_library
 from evaluation.report import Report

@@ -11,11 +11,12 @@ import math
 from pathlib import Path
 
 from codemark import Key
-from codemark.carriers.sites import Unsafe
-from codemark.config import Config
+from codemark.gate.jobs import FileJob
+from codemark.languages.edits import Unsafe
+from codemark.languages.naming.candidates import candidates
 from codemark.marking import pipeline
-from codemark.marking.jobs import FileJob
-from codemark.naming.candidates import candidates
+from codemark.marking.request import Request
+from codemark.project.config import Config
 from evaluation.texts import Corpus
 
 _NEW = "unnamed_value"
@@ -35,10 +36,10 @@ def _names_for_a_new_variable(file: FileJob, unit: bytes) -> int:
 def _bits(file: FileJob) -> float:
     contexts, names = set(), 0.0
     for job in file.open_units:
-        for reading in file.language.language.read(job.original)[1]:
+        for reading in file.language.reader.read(job.original)[1]:
             for site in reading.sites:
                 with contextlib.suppress(Unsafe):
-                    if site.flip(file.style):
+                    if file.language.flip(site, file.style):
                         contexts.add(site.context)
         for variable in file.language.variables(job.original, file.style):
             names += math.log2(1 + len(candidates(variable, wordy=True)))
@@ -51,7 +52,7 @@ def bits_of_freedom(corpus: Corpus) -> list[float]:
     bits: dict[Path, float] = {}
     with corpus.unpacked() as (top, projects):
         for root, paths in projects.items():
-            _, selection = pipeline.select(pipeline.Request(root, paths, Key.generate(), Config()))
+            _, selection = pipeline.select(Request(root, paths, Key.generate(), Config()))
             selection.survey()
             bits |= {file.path: _bits(file) for file in selection.files}
     return [bits.get(top / name, 0.0) for name in corpus.texts]

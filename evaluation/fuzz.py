@@ -24,7 +24,8 @@ from pathlib import Path
 
 import numpy as np
 
-from codemark.verifying import archives, guessing, limits, reading
+from codemark.languages import by_suffix
+from codemark.verifying import archives, limits, reading
 from codemark.verifying.passages import readable
 from codemark.verifying.suspects import Suspect
 from evaluation.corpora import standard_library
@@ -48,7 +49,7 @@ class Box<T> { #held; get value() { var result; if (this.a) result = 1; else res
 
 
 def check_text(data: bytes, suffix: str) -> None:
-    if language := guessing.by_suffix(suffix):
+    if language := by_suffix(suffix):
         tokens = language.scanner.scan(data)
         for start, token in zip(tokens.starts.tolist(), tokens.text, strict=True):
             assert token and data.startswith(token, start)

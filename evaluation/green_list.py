@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.stats import binom
 
 from codemark import Key
-from codemark.carriers.table import Carriers, Channel
 from codemark.marking import pipeline
-from codemark.signal.space import SQUARE, UNTAGGED, Integers, Permutation, Signal, phases
+from codemark.scheme.space import SQUARE, UNTAGGED, Integers, Permutation, Signal, phases
+from codemark.scheme.table import Carriers, Channel
 
 _APART = np.uint64(0x9E3779B97F4A7C15)
 

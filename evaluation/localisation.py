@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import codemark
 from codemark import Key
-from codemark.progress import Progress
-from codemark.signal.space import UNTAGGED, Permutation
+from codemark.base.progress import Progress
+from codemark.evidence.scan import Scan
+from codemark.scheme.space import UNTAGGED, Permutation
 from codemark.verifying import pipeline
-from codemark.verifying.scan import Scan
 from evaluation import common
 from evaluation.corpora import PROJECTS, standard_library
 

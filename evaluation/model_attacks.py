@@ -15,9 +15,9 @@ import numpy as np
 import torch
 
 from codemark import Key
-from codemark.carriers.sites import Unsafe, apply_edits
-from codemark.languages.python import language
-from codemark.languages.python.dialect import dialect
+from codemark.languages.edits import Unsafe, apply_edits
+from codemark.languages.python.dialect import DIALECT
+from codemark.languages.python.marking import PythonMarking
 from codemark.models.causal import CausalModel, load
 from codemark.rewrite.departures import departure_weight
 from codemark.rewrite.drafts import Draft, Unusable
@@ -25,14 +25,15 @@ from codemark.rewrite.processor import WatermarkProcessor
 from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.sampling import Order, Sampler
 from codemark.rewrite.vetting import likeness
-from codemark.signal.space import Signal
+from codemark.scheme.python.reader import Python
+from codemark.scheme.space import Signal
 from evaluation.common import codemark, parser
 from evaluation.corpora import Task
 from evaluation.mbpp import passes
 from evaluation.measures import auroc_interval, share
 from evaluation.rewrite import drawn, masked
 
-_PYTHON = language(".py")
+_PYTHON = Python()
 _BATCH = 10
 _LONGEST_ANSWER = 160
 _DISGUISES = """\
@@ -78,16 +79,14 @@ class _Solution:
     """A task's marked program, and its function as a model is shown it."""
 
     def __init__(self, task: Task, program: str) -> None:
-        marking = _PYTHON.marking()
+        marking = PythonMarking(_PYTHON, ".py")
         assert marking is not None
         self.task, self.program = task, program
         self._source = program.encode() + b"\n"
         self._unit, *others = marking.units(self._source)
         if others:  # They would stay marked, whatever the model wrote.
             raise Unsafe
-        self.draft = Draft(
-            self._unit, self._unit.text(self._source), dialect(".py"), _PYTHON.scanner
-        )
+        self.draft = Draft(self._unit, self._unit.text(self._source), DIALECT, _PYTHON.scanner)
 
     def with_reply(self, reply: str) -> str | None:
         """The program with the reply as its function's body, if that parses."""

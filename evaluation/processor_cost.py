@@ -8,10 +8,10 @@ from typing import Any
 import torch
 
 from codemark import Key
-from codemark.languages.python.lexer import SCANNER
 from codemark.models.causal import load
 from codemark.rewrite.processor import WatermarkProcessor
-from codemark.signal.space import Signal
+from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.space import Signal
 from evaluation.common import parser
 
 

@@ -9,10 +9,11 @@ from pathlib import Path
 from pydoc_data.topics import topics
 
 from codemark import Key
-from codemark.config import Config
-from codemark.languages.prose import language
+from codemark.languages.prose import Paragraphs
 from codemark.models.similarity import Similarity
+from codemark.project.config import Config
 from codemark.rewrite.sentences import sentences
+from codemark.scheme.tokenised import PROSE
 from evaluation.common import codemark, parser
 from evaluation.measures import auroc_interval
 
@@ -21,7 +22,7 @@ _WORDS = 300
 
 def _texts() -> list[str]:
     """Consecutive paragraphs of running text, each used once, in pieces of just over 300 words."""
-    marking = language(".txt").marking()
+    marking = Paragraphs(PROSE, ".txt")
     assert marking is not None
     source = "\n\n".join(topics.values()).encode()
     paragraphs = dict.fromkeys(

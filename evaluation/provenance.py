@@ -23,10 +23,10 @@ from codemark.auditing.answers import Answer
 from codemark.auditing.reading import carriers_in
 from codemark.auditing.selection import select
 from codemark.auditing.weighing import strongest
-from codemark.cli.terminal import p_value
-from codemark.config import Config
-from codemark.keys import read_key
-from codemark.verifying.verdicts import DEFAULT_ALPHA
+from codemark.base.phrases import p_value
+from codemark.evidence.verdicts import DEFAULT_ALPHA
+from codemark.project.config import Config
+from codemark.project.keys import read_key
 from evaluation.common import codemark, experiment, positive
 from evaluation.corpora import PROJECTS
 from evaluation.report import Report, Row

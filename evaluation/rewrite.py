@@ -12,11 +12,11 @@ from collections import Counter
 from pathlib import Path
 
 from codemark import Key
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.table import Channel
-from codemark.languages.python import language
-from codemark.signal.evidence import Tally
-from codemark.signal.space import UNTAGGED, Permutation, scores
+from codemark.evidence.weighing import Tally
+from codemark.scheme.python.reader import Python
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.space import UNTAGGED, Permutation, scores
+from codemark.scheme.table import Channel
 from evaluation.common import codemark, parser
 from evaluation.corpora import Task, tasks
 from evaluation.differential import differs
@@ -52,7 +52,7 @@ def masked(program: str) -> str:
 
 
 def tokens_alone(program: str, key: Key) -> float:
-    carriers = read_carriers(program.encode(), language(".py")).distinct()
+    carriers = read_carriers(program.encode(), Python()).distinct()
     values = scores(carriers, Permutation(key).of(carriers), UNTAGGED)
     return Tally.of(carriers, values).log10_p(Channel.TOKENS)
 

@@ -28,7 +28,7 @@ import psutil
 
 import codemark
 from codemark import Key
-from codemark.languages.python.syntax import parse_tree
+from codemark.scheme.python.syntax import parse_tree
 from evaluation.corpora import standard_library
 
 _KEYWORDS = {word.encode() for word in keyword.kwlist}

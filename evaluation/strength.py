@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codemark import Key
-from codemark.carriers.table import Channel
+from codemark.scheme.table import Channel
 from evaluation import plots
 from evaluation.benchmarks import Benchmark
 from evaluation.common import experiment, positive

@@ -16,8 +16,9 @@ from pathlib import Path
 
 import codemark
 from codemark import Key
-from codemark.tags import ledger
-from codemark.tags.frequencies import frequency_of, relatives
+from codemark.evidence.harmonics import relatives
+from codemark.project import ledger
+from codemark.scheme.secret import frequency_of
 from evaluation.common import experiment, positive, without_notices
 from evaluation.corpora import standard_library
 from evaluation.measures import share

@@ -13,9 +13,9 @@ import tomlkit
 
 import codemark
 from codemark import Key
-from codemark.signal.space import UNTAGGED, Permutation
+from codemark.evidence.scan import Finding, Scan
+from codemark.scheme.space import UNTAGGED, Permutation
 from codemark.verifying.reading import read
-from codemark.verifying.scan import Finding, Scan
 from evaluation.common import without_notices
 from evaluation.corpora import Project, Task
 from evaluation.javascript_tools import Package

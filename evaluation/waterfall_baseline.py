@@ -18,13 +18,14 @@ from typing import Any
 import torch
 import transformers
 
-from codemark.carriers.sites import Unsafe, apply_edits
-from codemark.languages.python import language
-from codemark.languages.python.dialect import dialect
+from codemark.base.textfile import write_atomically
+from codemark.languages.edits import Unsafe, apply_edits
+from codemark.languages.python.dialect import DIALECT
+from codemark.languages.python.marking import PythonMarking
 from codemark.models.causal import CausalModel, load
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.prompting import Prompts
-from codemark.textfile import write_atomically
+from codemark.scheme.python.reader import Python
 from evaluation.common import parser
 from evaluation.corpora import Task
 from evaluation.differential import differs
@@ -68,13 +69,13 @@ def _replies(model: CausalModel, processor: Any, draft: Draft) -> list[str]:
 
 def _passing(model: CausalModel, processor: Any, task: Task) -> tuple[str, dict[str, str]]:
     """The function as the model sees it, and each passing program with the reply that gave it."""
-    python = language(".py")
-    marking = python.marking()
+    python = Python()
+    marking = PythonMarking(python, ".py")
     assert marking is not None
     source = task.program.replace("\r\n", "\n").encode() + b"\n"
     unit = [unit for unit in marking.units(source) if unit.name == task.entry_point][-1]
     try:
-        draft = Draft(unit, unit.text(source), dialect(".py"), python.scanner)
+        draft = Draft(unit, unit.text(source), DIALECT, python.scanner)
     except Unsafe:
         return unit.text(source).decode(), {}
     passing = {}

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.stats import norm
 
 from codemark import Key
-from codemark.carriers.table import Channel
+from codemark.scheme.table import Channel
 from evaluation.common import experiment, positive
 from evaluation.corpora import standard_library
 from evaluation.measures import LEVELS, Floats

@@ -5,7 +5,12 @@ from __future__ import annotations
 import sys
 
 from codemark.cli.main import guarded
-from codemark.git.branches import branches_at_head, current_branch, is_release, pushed_branch
+from codemark.project.git.branches import (
+    branches_at_head,
+    current_branch,
+    is_release,
+    pushed_branch,
+)
 
 from .context import Project, is_committing, release_arguments
 

@@ -6,18 +6,19 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from codemark.cli.mark import LEFT_OUT_BY_DEFAULT
-from codemark.cli.terminal import counted, inert
-from codemark.gate.process import quoted
-from codemark.gate.record import RECORD_FILE
-from codemark.git import changes
-from codemark.git.branches import pushed_branch
-from codemark.keys import find_key
+from codemark.base.phrases import counted, inert
+from codemark.base.process import quoted
+from codemark.base.textfile import decode_any
+from codemark.gate.jobs import UnitJob
 from codemark.languages import markable_for
 from codemark.marking import pipeline
-from codemark.marking.jobs import UnitJob
+from codemark.marking.request import Request
 from codemark.marking.selection import Selection
-from codemark.textfile import decode_any
+from codemark.project.discovery import LEFT_OUT_BY_DEFAULT, shown
+from codemark.project.git import changes
+from codemark.project.git.branches import pushed_branch
+from codemark.project.keys import find_key
+from codemark.project.record import RECORD_FILE
 
 from .context import Project, is_committing
 
@@ -28,9 +29,9 @@ def markable(project: Project, paths: Iterable[Path]) -> list[Path]:
     return [p for p in paths if markable_for(p, project.config) and p.is_relative_to(project.root)]
 
 
-def request_for(project: Project, paths: list[Path], tag: str | None) -> pipeline.Request:
+def request_for(project: Project, paths: list[Path], tag: str | None) -> Request:
     key = find_key(project.config.key_fingerprint)
-    return pipeline.Request(project.root, paths, key, project.config, tag=tag, named=False)
+    return Request(project.root, paths, key, project.config, tag=tag, named=False)
 
 
 def selection_of(project: Project, files: Mapping[Path, bytes], tag: str | None) -> Selection:
@@ -44,7 +45,7 @@ def selection_of(project: Project, files: Mapping[Path, bytes], tag: str | None)
 
 def print_units(jobs: list[UnitJob]) -> None:
     for job in jobs[:_UNITS_SHOWN]:
-        print(inert(f"  {pipeline.shown(job.file.path)}:{job.unit.line} {job.unit.name}"))
+        print(inert(f"  {shown(job.file.path)}:{job.unit.line} {job.unit.name}"))
     if len(jobs) > _UNITS_SHOWN:
         print(f"  and {len(jobs) - _UNITS_SHOWN:,} more")
 
@@ -73,14 +74,14 @@ def check_release(project: Project, tag: str | None) -> int:
     selection = selection_of(project, files, tag)
     for path, reason in selection.skipped.items():
         if reason not in LEFT_OUT_BY_DEFAULT:
-            print(inert(f"Not checked: {pipeline.shown(path)}: {reason}"))
+            print(inert(f"Not checked: {shown(path)}: {reason}"))
     unmarked = [job for file in selection.files for job in file.pending]
     if not unmarked:
         return 0
     print(f"This release branch has {counted(len(unmarked), 'function')} not marked yet:")
     print_units(unmarked)
-    scope = "--staged" if is_committing() else pipeline.shown(project.root)
+    scope = "--staged" if is_committing() else shown(project.root)
     command = inert(quoted(["codemark", "mark", scope, *[f"--tag={tag}"] * bool(tag)]))
-    record = inert(pipeline.shown(project.root / RECORD_FILE))
+    record = inert(shown(project.root / RECORD_FILE))
     print(f"Run `{command}` on that branch, and commit the result together with {record}.")
     return 1

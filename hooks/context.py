@@ -7,10 +7,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from codemark.base.errors import CodemarkError
 from codemark.cli.arguments import Parser
-from codemark.config import Config, find_root, load_config
-from codemark.errors import CodemarkError
-from codemark.git.repository import Repository
+from codemark.project.config import Config, find_root, load_config
+from codemark.project.git.repository import Repository
 
 
 @dataclass(frozen=True)

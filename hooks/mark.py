@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 
 from codemark.cli.main import guarded
-from codemark.git.branches import current_branch, is_release
+from codemark.project.git.branches import current_branch, is_release
 
 from .context import Project, release_arguments
 

@@ -8,17 +8,19 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from codemark.base.phrases import inert
+from codemark.base.process import quoted
+from codemark.base.textfile import TextFile, write_atomically
 from codemark.cli.mark import print_summary
-from codemark.cli.terminal import TerminalProgress, inert
-from codemark.config import STATE_FOLDER
-from codemark.gate.process import quoted
-from codemark.gate.record import RECORD_FILE
-from codemark.git import changes
-from codemark.git.stash import Stash, find_stash
+from codemark.cli.terminal import TerminalProgress
+from codemark.gate.jobs import UnitJob
 from codemark.marking import pipeline
-from codemark.marking.jobs import UnitJob
 from codemark.marking.selection import Selection, unit_digests
-from codemark.textfile import TextFile, write_atomically
+from codemark.project.config import STATE_FOLDER
+from codemark.project.discovery import shown
+from codemark.project.git import changes
+from codemark.project.git.stash import Stash, find_stash
+from codemark.project.record import RECORD_FILE
 
 from .checking import markable, print_units, request_for, selection_of
 from .context import Project, is_committing
@@ -42,14 +44,14 @@ def _half_staged(selection: Selection, stash: Stash) -> list[UnitJob]:
             with contextlib.suppress(ValueError):
                 source = TextFile.decode(stash.files[file.path]).source
                 really = unit_digests(source, file.language, selection.record)
-            scanner = file.language.language.scanner
+            scanner = file.language.reader.scanner
             digests = {job: selection.record.digest(job.original, scanner) for job in file.pending}
             found += [job for job, digest in digests.items() if digest not in really]
     return found
 
 
 def _add_command(paths: list[Path]) -> str:
-    return inert(quoted(["git", "add", "--", *map(pipeline.shown, paths)]))
+    return inert(quoted(["git", "add", "--", *map(shown, paths)]))
 
 
 def _is_blocked(project: Project, selection: Selection, stash: Stash) -> bool:

@@ -8,8 +8,8 @@ import sys
 
 from codemark.cli.arguments import dispatch
 from codemark.cli.main import guarded
-from codemark.git.branches import current_branch, is_release
-from codemark.keys import has_key
+from codemark.project.git.branches import current_branch, is_release
+from codemark.project.keys import has_key
 
 from .context import Project, is_committing, parser_for
 

@@ -20,10 +20,10 @@ import yaml
 
 import codemark
 from codemark.auditing.results import AuditResult, Plan
-from codemark.config import Config
-from codemark.git.status import Status
+from codemark.evidence.tracing import TagEvidence
 from codemark.languages import markable_for, rule_names
-from codemark.tags.tracing import TagEvidence
+from codemark.marking.status import Status
+from codemark.project.config import Config
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")
@@ -129,7 +129,9 @@ def test_rules():
     assert set(documented) == rule_names()
     for language, file in (("Python", "a.py"), ("JavaScript", "a.js")):
         listed = {name for name, where in documented.items() if where in (language, "both")}
-        assert listed - {"names", "new-variable"} == {r.name for r in markable_for(file).rules}
+        assert listed - {"names", "new-variable"} == {
+            r.name for r in markable_for(file).reader.rules
+        }
 
 
 def objects_in(path, kind):

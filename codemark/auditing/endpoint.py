@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 from codemark.auditing.answers import Answer
 from codemark.auditing.openings import Opening
 from codemark.auditing.transport import NoReply, Reply, Transport, Unreachable, shown
-from codemark.errors import CodemarkError
-from codemark.progress import Progress
+from codemark.base.errors import CodemarkError
+from codemark.base.progress import Progress
 
 _ROUTES = {"chat": "/chat/completions", "completions": "/completions"}
 _TRIES = 5

@@ -8,16 +8,15 @@ from pathlib import PurePath
 from tree_sitter import Node
 
 from codemark.auditing.openings import Opening, reach
-from codemark.carriers.sites import Edit, apply_edits
+from codemark.languages.edits import Edit, apply_edits
 from codemark.languages.javascript import jsdoc
 from codemark.languages.javascript.dialect import dialect
 from codemark.languages.javascript.outline import unit_of
-from codemark.languages.javascript.parsing import dialect_of
-from codemark.languages.javascript.syntax import CLASSES, FUNCTIONS, parameters, targets
-from codemark.languages.javascript.units import parse
-from codemark.languages.layout import line_start, starts_line
 from codemark.languages.optout import OPTED_OUT
-from codemark.languages.trees import ancestors, child, descendants
+from codemark.scheme.javascript.parsing import dialect_of
+from codemark.scheme.javascript.syntax import CLASSES, FUNCTIONS, parameters, targets
+from codemark.scheme.javascript.units import parse
+from codemark.scheme.trees import ancestors, child, descendants, line_start, starts_line
 
 _NAMED = {"call_expression": "function", "member_expression": "property"}
 

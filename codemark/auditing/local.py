@@ -11,7 +11,7 @@ import torch
 from codemark.auditing.answers import Answer
 from codemark.auditing.openings import Opening
 from codemark.auditing.reading import is_finished
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
 from codemark.models.causal import CausalModel
 
 _CHECK_EVERY = 8

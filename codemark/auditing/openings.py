@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 from tree_sitter import Node
 
-from codemark.languages import language_for
-from codemark.languages.protocol import Language
-from codemark.languages.trees import descendants, spelling
+from codemark.languages import reader_for
+from codemark.scheme.reader import Reader
+from codemark.scheme.trees import descendants, spelling
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ class Opening:
         return self.preamble + self.head
 
     @property
-    def language(self) -> Language:
-        language = language_for(self.path)
+    def language(self) -> Reader:
+        language = reader_for(self.path)
         assert language is not None
         return language
 

@@ -13,12 +13,11 @@ from codemark.auditing.results import AnsweredFunction, AuditResult
 from codemark.auditing.selection import Selection
 from codemark.auditing.transcript import Transcript
 from codemark.auditing.weighing import Keyring, strongest
-from codemark.carriers.table import Channel
-from codemark.errors import CodemarkError
-from codemark.progress import Progress
-from codemark.signal.space import SCHEME
-from codemark.verifying.results import ChannelEvidence
-from codemark.verifying.verdicts import DEFAULT_ALPHA, SUGGESTIVE, verdict
+from codemark.base.errors import CodemarkError
+from codemark.base.progress import Progress
+from codemark.evidence.verdicts import DEFAULT_ALPHA, SUGGESTIVE, ChannelEvidence, verdict
+from codemark.scheme.space import SCHEME
+from codemark.scheme.table import Channel
 
 INTERRUPTED = "interrupted"
 

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from codemark.auditing.openings import Opening, reach
-from codemark.languages.layout import line_start
+from codemark.languages.markable import Markable
 from codemark.languages.optout import OPTED_OUT
-from codemark.languages.protocol import Markable
-from codemark.languages.python.dialect import dialect
-from codemark.languages.python.reader import outermost_functions
-from codemark.languages.python.syntax import is_docstring, parse_tree
-from codemark.languages.trees import ancestors, child, parts
+from codemark.languages.python.dialect import DIALECT
+from codemark.scheme.python.reader import outermost_functions
+from codemark.scheme.python.syntax import is_docstring, parse_tree
+from codemark.scheme.trees import ancestors, child, line_start, parts
 
 _NAMED = {"call": "function", "attribute": "attribute"}
 _PLAIN_STRING = re.compile(rb"""[rRuU]?['"]""")
@@ -44,7 +43,7 @@ def _preamble(source: bytes, function: Node) -> bytes:
 
 def openings(path: str, source: bytes, marking: Markable, *, parameters: bool) -> Iterator[Opening]:
     """`parameters` says that marking may have renamed them."""
-    harmless = dialect(".py").harmless
+    harmless = DIALECT.harmless
     functions = outermost_functions(parse_tree(source).root_node)
     for unit, function in zip(marking.units(source), functions, strict=True):
         if unit.frozen != OPTED_OUT and not function.has_error:

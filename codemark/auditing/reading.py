@@ -12,10 +12,10 @@ import numpy as np
 
 from codemark.auditing.answers import Answer
 from codemark.auditing.openings import Opening
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.scanner import Scanner
-from codemark.carriers.table import Carriers, Channel
 from codemark.languages.layout import indent_at
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.table import Carriers, Channel
 
 _LONGEST_ANSWER = 1 << 15
 """Characters. Some contrived texts take the readers quadratic time."""

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from codemark.tags.tracing import TagEvidence
-from codemark.verifying.results import ChannelEvidence, SkippedFile, Verdict
+from codemark.evidence.tracing import TagEvidence
+from codemark.evidence.verdicts import ChannelEvidence, Verdict
+from codemark.project.discovery import SkippedFile
 
 
 @dataclass(frozen=True)

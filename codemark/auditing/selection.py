@@ -9,13 +9,11 @@ from pathlib import Path
 
 from codemark.auditing import javascript, python
 from codemark.auditing.openings import Opening
-from codemark.config import Config
-from codemark.errors import CodemarkError
-from codemark.languages import language_for, markable_for
-from codemark.languages.optout import file_opts_out
-from codemark.marking.discovery import Exclusions, files_under
-from codemark.textfile import TextFile
-from codemark.verifying.results import SkippedFile
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import TextFile
+from codemark.languages import markable_for, name_of
+from codemark.project.config import Config
+from codemark.project.discovery import Exclusions, SkippedFile, file_opts_out, files_under
 
 _LANGUAGES = ("python", "javascript")
 _LARGEST_FILE = 8 << 20
@@ -38,8 +36,7 @@ def _files(root: Path, paths: Sequence[Path]) -> Iterator[tuple[Path, Path]]:
                 f"{path} lies outside the project at {root}; audit with one project at a time"
             )
         for file in files_under(path, root):
-            language = language_for(file)
-            is_wanted = file == path or (language is not None and language.name in _LANGUAGES)
+            is_wanted = file == path or name_of(file) in _LANGUAGES
             if is_wanted and file not in seen:
                 seen.add(file)
                 yield file, path if path.is_dir() else path.parent
@@ -62,7 +59,7 @@ class _Reader:
     def add(self, file: Path, asked: Path, selection: Selection) -> None:
         """Raises ValueError with the reason why the file is skipped."""
         marking = markable_for(file)
-        if marking is None or marking.language.name not in _LANGUAGES:
+        if marking is None or marking.reader.name not in _LANGUAGES:
             raise ValueError("it is not Python, JavaScript or TypeScript")
         if reason := self._exclusions.by_name(file, asked):
             raise ValueError(reason)
@@ -76,7 +73,7 @@ class _Reader:
         if reason := self._exclusions.by_content(file, source[:top]):
             raise ValueError(reason)
         path = file.relative_to(self._root).as_posix()
-        if marking.language.name == "python":
+        if marking.reader.name == "python":
             renamed = self._config.rename_parameters
             selection.openings += python.openings(path, source, marking, parameters=renamed)
             selection.python_sources.append(source)

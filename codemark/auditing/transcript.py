@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from codemark.auditing.answers import Answer
-from codemark.errors import CodemarkError
-from codemark.textfile import decode_any
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import decode_any
 
 _HEADER = {"codemark": "audit transcript", "format": 1}
 

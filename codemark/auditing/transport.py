@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
-from codemark import __version__
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
+from codemark.base.version import __version__
 
 _LARGEST_REPLY = 4 << 20
 _QUOTED = 200

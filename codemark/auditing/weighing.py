@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.table import Carriers, Channel
-from codemark.keys import Key
-from codemark.languages.python import Python
-from codemark.signal.evidence import Tally
-from codemark.signal.space import UNTAGGED, Permutation, scores
-from codemark.tags.tracing import trace
-from codemark.verifying.pipeline import Search
-from codemark.verifying.scan import Scan
+from codemark.evidence.scan import Scan
+from codemark.evidence.search import Search, search
+from codemark.evidence.weighing import Tally
+from codemark.project.keys import Key
+from codemark.scheme.python.reader import Python
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.space import UNTAGGED, Permutation, scores
+from codemark.scheme.table import Carriers, Channel
 
 Keyring = Mapping[Key, Mapping[str, int]]
 """Each key, the current one first, with the frequencies of its tags."""
@@ -22,12 +21,7 @@ _NO_ACCIDENT = -4.0
 
 def strongest(answers: Sequence[Carriers], keyring: Keyring, alpha: float) -> Search:
     """Answers are pooled as `verify` pools files, with every key and tag paid for."""
-    scan, searches = Scan(answers), []
-    for key, tags in keyring.items():
-        positions = scan.positions(Permutation(key))
-        traced = trace(scan, positions, tags, extract=False, alpha=alpha / len(keyring))
-        searches.append(Search(key, positions, traced, traced.penalty + math.log10(len(keyring))))
-    return min(searches, key=lambda search: search.log10_p)
+    return min(search(Scan(answers), keyring, alpha), key=lambda found: found.log10_p)
 
 
 def parameters_are_marked(python_sources: Sequence[bytes], keyring: Keyring) -> bool:

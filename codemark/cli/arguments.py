@@ -7,8 +7,8 @@ import importlib
 import re
 from typing import NoReturn
 
-from codemark import __version__
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
+from codemark.base.version import __version__
 
 
 class Parser(argparse.ArgumentParser):

@@ -15,16 +15,17 @@ from codemark.auditing.results import Plan, Prompt
 from codemark.auditing.selection import Selection, select
 from codemark.auditing.transport import Transport, check_address
 from codemark.auditing.weighing import Keyring, parameters_are_marked
+from codemark.base.errors import CodemarkError
+from codemark.base.phrases import counted
+from codemark.base.progress import Progress
 from codemark.cli.arguments import count, probability
 from codemark.cli.audit_summary import listing, summary
-from codemark.cli.terminal import TerminalProgress, counted, print_json
-from codemark.config import Config, find_root, load_config
-from codemark.errors import CodemarkError
-from codemark.keys import KEY_VARIABLE, read_key, verifying_keys
-from codemark.marking.pipeline import resolve
+from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.models.choice import ModelChoice
-from codemark.progress import Progress
-from codemark.tags.ledger import known_tags
+from codemark.project.config import Config, find_root, load_config
+from codemark.project.discovery import resolve
+from codemark.project.keys import KEY_VARIABLE, read_key, verifying_keys
+from codemark.project.ledger import known_tags
 
 # Not OPENAI_API_KEY, which would then go to whatever server is being audited.
 _API_KEY_VARIABLE = "CODEMARK_API_KEY"

@@ -6,10 +6,10 @@ import math
 import textwrap
 
 from codemark.auditing.results import AuditResult, Plan
-from codemark.cli.mark import LEFT_OUT_BY_DEFAULT
-from codemark.cli.terminal import counted, inert, p_value, paint
-from codemark.verifying.results import SkippedFile
-from codemark.verifying.verdicts import SUGGESTIVE
+from codemark.base.phrases import counted, inert, p_value
+from codemark.evidence.verdicts import SUGGESTIVE
+from codemark.project.discovery import LEFT_OUT_BY_DEFAULT, SkippedFile
+from codemark.reports.colours import paint
 
 _HEADLINES = {
     "marked": ("Mark found in the model's answers", "green"),

@@ -6,12 +6,12 @@ import argparse
 import os
 from pathlib import Path
 
-from codemark.cli.terminal import inert
-from codemark.config import find_root
-from codemark.git.registration import CONFIG_NAME, installed_from, register
-from codemark.git.repository import top_of
-from codemark.initialising import Setup, initialise, rotate
-from codemark.keys import KEY_VARIABLE, key_path
+from codemark.base.phrases import inert
+from codemark.project.config import find_root
+from codemark.project.git.registration import CONFIG_NAME, installed_from, register
+from codemark.project.git.repository import top_of
+from codemark.project.initialising import Setup, initialise, rotate
+from codemark.project.keys import KEY_VARIABLE, key_path
 
 _ADVICE = """
 Back the key up: without it, marked code proves nothing.

@@ -9,7 +9,7 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
 
 ERROR = 2
 INTERRUPTED = 130
@@ -21,7 +21,7 @@ def _interrupt(number: int, frame: object) -> None:
 
 def guarded(command: Callable[[], int]) -> int:
     """Run a command so that no failure can pass for one of its answers, 0 and 1."""
-    from codemark.cli.terminal import inert
+    from codemark.base.phrases import inert
 
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

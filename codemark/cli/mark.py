@@ -8,28 +8,23 @@ from collections import Counter
 from pathlib import Path
 from typing import TextIO
 
-from codemark.cli.terminal import (
-    TerminalProgress,
-    counted,
-    inert,
-    p_value,
-    paint,
-    print_diff,
-    print_json,
-)
-from codemark.config import find_root, load_config
-from codemark.errors import CodemarkError
-from codemark.git import changes
-from codemark.git.repository import Repository
-from codemark.keys import find_key, read_key
+from codemark.base.errors import CodemarkError
+from codemark.base.phrases import counted, inert, p_value
+from codemark.cli.terminal import TerminalProgress, print_diff, print_json
 from codemark.marking import pipeline
+from codemark.marking.request import Request
 from codemark.marking.results import MarkedFile, MarkResult
+from codemark.project.config import find_root, load_config
+from codemark.project.discovery import LEFT_OUT_BY_DEFAULT, resolve
+from codemark.project.git import changes
+from codemark.project.git.repository import Repository
+from codemark.project.keys import find_key, read_key
+from codemark.reports.colours import paint
 
 _SETTINGS = (
     "model device mode strength family test_command test_timeout format_command rename_parameters"
     " rounds candidates prose"
 )
-LEFT_OUT_BY_DEFAULT = ("a test", "vendored", "generated", "excluded by the configuration")
 
 
 def strength_of(log10_p: float) -> tuple[str, str | None]:
@@ -127,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
     from_git = arguments.staged or arguments.since is not None
     if from_git and arguments.output:
         raise CodemarkError("--output makes a whole copy; leave out --staged and --since")
-    paths = pipeline.resolve(arguments.paths or ([find_root(Path.cwd())] if from_git else []))
+    paths = resolve(arguments.paths or ([find_root(Path.cwd())] if from_git else []))
     root = find_root(paths[0])
     if from_git:
         paths = _changed(root, paths, arguments.since)
@@ -136,7 +131,7 @@ def run(arguments: argparse.Namespace) -> int:
     flags["exclude"] = [*config.exclude, *arguments.exclude]
     flags["disable"] = [*config.disable, *arguments.disable]
     config = config.updated(flags, "command line")
-    request = pipeline.Request(
+    request = Request(
         root,
         paths,
         read_key(arguments.key_file) if arguments.key_file else find_key(config.key_fingerprint),

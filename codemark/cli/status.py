@@ -6,12 +6,15 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
+from codemark.base.phrases import counted, inert, p_value
 from codemark.cli.mark import strength_of
-from codemark.cli.terminal import counted, inert, p_value, paint, print_json
-from codemark.config import find_root, load_config
-from codemark.git.status import FileStatus, Status, status
-from codemark.keys import find_key, read_key
-from codemark.marking import pipeline
+from codemark.cli.terminal import print_json
+from codemark.marking.request import Request
+from codemark.marking.status import FileStatus, Status, status
+from codemark.project.config import find_root, load_config
+from codemark.project.discovery import resolve
+from codemark.project.keys import find_key, read_key
+from codemark.reports.colours import paint
 
 _COLOURS = {"marked": "green", "changed": "yellow", "unmarked": "red"}
 _UNITS_SHOWN = 4
@@ -57,11 +60,11 @@ def _print_status(result: Status) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    paths = pipeline.resolve(arguments.paths or [find_root(Path.cwd())])
+    paths = resolve(arguments.paths or [find_root(Path.cwd())])
     root = find_root(paths[0])
     config = load_config(root)
     key = read_key(arguments.key_file) if arguments.key_file else find_key(config.key_fingerprint)
-    result = status(pipeline.Request(root, paths, key, config, tag=arguments.tag))
+    result = status(Request(root, paths, key, config, tag=arguments.tag))
     if arguments.json:
         print_json(result)
     else:

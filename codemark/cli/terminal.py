@@ -4,47 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import json
-import math
-import os
-import re
 import sys
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
-from codemark.progress import Progress
+from codemark.base.phrases import inert
+from codemark.base.progress import Progress
+from codemark.reports.colours import has_colour, paint
 
 if TYPE_CHECKING:
     import rich.progress
-
-_CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_COLOURS = {"bold": 1, "dim": 2, "red": 31, "green": 32, "yellow": 33, "cyan": 36}
-
-
-def inert(text: object) -> str:
-    """One line, with control characters spelled out."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
-
-
-def has_colour(stream: TextIO) -> bool:
-    if os.environ.get("NO_COLOR"):
-        return False
-    return bool(os.environ.get("FORCE_COLOR")) or stream.isatty()
-
-
-def paint(text: str, colour: str | None) -> str:
-    return f"\x1b[{_COLOURS[colour]}m{text}\x1b[0m" if colour and has_colour(sys.stdout) else text
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
-
-
-def p_value(log10_p: float) -> str:
-    if log10_p > -2:
-        return f"{10**log10_p:.2f}"
-    exponent = math.floor(log10_p)
-    # Rounded up: evidence is never overstated.
-    mantissa = math.ceil(10 ** (log10_p - exponent) - 1e-9)
-    return f"1e{exponent + 1}" if mantissa == 10 else f"{mantissa}e{exponent}"
 
 
 def print_json(result: Any) -> None:

@@ -8,11 +8,11 @@ import shlex
 import sys
 from pathlib import Path
 
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import decode_any, write_atomically
 from codemark.cli.arguments import count, probability
 from codemark.cli.terminal import TerminalProgress, print_json
-from codemark.errors import CodemarkError
-from codemark.keys import read_key
-from codemark.textfile import decode_any, write_atomically
+from codemark.project.keys import read_key
 from codemark.verifying import workers
 from codemark.verifying.urls import without_credentials
 

@@ -1,1 +1,1 @@
-"""The gate that every change must pass, and the record of what has been through it."""
+"""The gate that every change must pass."""

@@ -10,26 +10,14 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from codemark.errors import CodemarkError
-from codemark.gate import process
-from codemark.textfile import decode_any
+from codemark.base import process
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import decode_any
+from codemark.languages import name_of
 
-_BIN = "Scripts" if sys.platform == "win32" else "bin"
-_JAVASCRIPT = frozenset({".js", ".mjs", ".cjs", ".jsx", ".ts", ".mts", ".cts", ".tsx"})
 _BUILDS = re.compile(r"\b(tsc|build|compile|babel|rollup|webpack|esbuild|tsup|tshy|generate)\b")
 _TYPE_CHECK_TIMEOUT = 600
 _PYTEST_FILE = re.compile(r"test_.*\.py|.*_test\.py")
-
-
-def project_environment(root: Path, environment: Mapping[str, str]) -> dict[str, str]:
-    """The environment, with the project's own virtual environment active if none is."""
-    changed = dict(environment)
-    for name in () if "VIRTUAL_ENV" in changed else (".venv", "venv", "env"):
-        if (root / name / "pyvenv.cfg").is_file():
-            changed["VIRTUAL_ENV"] = str(root / name)
-            changed["PATH"] = os.pathsep.join([str(root / name / _BIN), changed.get("PATH", "")])
-            break
-    return changed
 
 
 def _python_command(root: Path, files: Sequence[Path], env: Mapping[str, str]) -> str | None:
@@ -114,9 +102,9 @@ def detect_test_command(
 ) -> str | None:
     """The command that tests the `marked` files, given all of the project's `files`."""
     commands: list[str | None] = []
-    if any(path.suffix.lower() in (".py", ".pyw") for path in marked):
+    if any(name_of(path) == "python" for path in marked):
         commands.append(_python_command(root, files, environment))
-    scripts = [path for path in marked if path.suffix.lower() in _JAVASCRIPT]
+    scripts = [path for path in marked if name_of(path) == "javascript"]
     commands += _tsc_commands(root, scripts, environment)
     commands += _npm_commands(root, scripts, environment)
     return " && ".join(filter(None, commands)) or None

@@ -6,14 +6,14 @@ import functools
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from codemark.config import Config
-from codemark.errors import CodemarkError
-from codemark.gate import process
+from codemark.base import process
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import TextFile
 from codemark.gate.bisection import sift
+from codemark.gate.jobs import Change, FileJob
 from codemark.gate.scratch import Scratch
 from codemark.gate.suite import Suite
-from codemark.marking.jobs import Change, FileJob
-from codemark.textfile import TextFile
+from codemark.project.config import Config
 
 Rejections = list[tuple[Change, str]]
 

@@ -11,20 +11,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 
-from codemark.config import STATE_FOLDER
-from codemark.gate import process
-from codemark.git.twin import give_history
+from codemark.base import process
+from codemark.project.config import STATE_FOLDER
+from codemark.project.discovery import is_environment
+from codemark.project.git.twin import give_history
 
 _NOT_COPIED = frozenset(
     {".git", ".hg", STATE_FOLDER, "__pycache__", ".mypy_cache", ".ruff_cache", ".pytest_cache"}
     | {".tox", ".nox"}
 )
-
-
-def is_environment(folder: Path) -> bool:
-    """Whether the folder holds installed packages, not the project's own files."""
-    markers = ("pyvenv.cfg", "conda-meta")
-    return folder.name == "node_modules" or any(os.path.exists(folder / name) for name in markers)
 
 
 def _copy(root: Path, copy: Path, folder: Path, left_out: Sequence[Path]) -> None:

@@ -6,8 +6,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from codemark.errors import CodemarkError
-from codemark.gate.process import Outcome
+from codemark.base.errors import CodemarkError
+from codemark.base.process import Outcome
 from codemark.gate.scratch import Scratch
 
 _NOTHING_COLLECTED = 5

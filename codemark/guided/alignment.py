@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from codemark.carriers.scanner import Scanner
-from codemark.carriers.sites import Edit, Style, apply_edits
-from codemark.languages.layout import indent_at, line_start, long_lines
+from codemark.languages.edits import Edit, Style, apply_edits
+from codemark.languages.layout import indent_at, long_lines
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.trees import line_start
 
 
 def realigned(text: bytes, edits: list[Edit], scanner: Scanner, style: Style) -> bytes:

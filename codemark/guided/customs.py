@@ -12,8 +12,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from codemark.carriers.sites import Site
-from codemark.languages.rules import Rule
+from codemark.scheme.rules import Rule
+from codemark.scheme.sites import Site
 
 _CONVENTION_SITES, _CONVENTION_SHARE = 8, 0.9
 _LOPSIDED = 0.2

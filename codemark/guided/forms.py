@@ -10,10 +10,11 @@ import contextlib
 from collections.abc import Container
 from dataclasses import dataclass
 
-from codemark.carriers.sites import Edit, Site, Style, Unsafe, apply_edits
+from codemark.languages.edits import Edit, Style, Unsafe, apply_edits
 from codemark.languages.layout import long_lines
-from codemark.languages.protocol import Markable
-from codemark.signal.space import Signal
+from codemark.languages.markable import Markable
+from codemark.scheme.sites import Site
+from codemark.scheme.space import Signal
 
 _BATCH_ABOVE = 6000
 """In a unit of more bytes than this, reading again after every single flip is too slow."""
@@ -41,10 +42,12 @@ class FormMarker:
         self._signal = signal
         self._style = style
         self._enabled = enabled
-        self._kept = {(rule.name, rule.rarer) for rule in language.rules if rule.name in kept}
+        self._kept = {
+            (rule.name, rule.rarer) for rule in language.reader.rules if rule.name in kept
+        }
 
     def _read(self, text: bytes) -> _State:
-        _, readings = self._language.language.read(text)
+        _, readings = self._language.reader.read(text)
         sites = [site for reading in readings for site in reading.sites]
         favoured = self._signal.favoured_variants([site.context for site in sites])
         leads: dict[int, tuple[str, float]] = {}
@@ -54,7 +57,7 @@ class FormMarker:
             leads[site.context] = rule, lead + (1 if site.variant == variant else -1)
             if site.variant != variant and (site.rule, site.variant) not in self._kept:
                 unfavourable.append(site)
-        votes = dict.fromkeys((rule.name for rule in self._language.rules), 0)
+        votes = dict.fromkeys((rule.name for rule in self._language.reader.rules), 0)
         for rule, lead in leads.values():
             # Sites that share a context vote once, but each that comes round is progress.
             votes[rule] += 100 * ((lead > 0) - (lead < 0)) + int(lead)
@@ -62,7 +65,7 @@ class FormMarker:
 
     def _edits(self, state: _State, site: Site) -> list[Edit]:
         with contextlib.suppress(Unsafe):
-            edits = site.flip(self._style)
+            edits = self._language.flip(site, self._style)
             limit = self._style.line_length
             if long_lines(apply_edits(state.text, edits), limit) <= long_lines(state.text, limit):
                 return edits
@@ -96,7 +99,7 @@ class FormMarker:
 
     def mark(self, text: bytes) -> bytes:
         state = self._read(text)
-        names = [rule.name for rule in self._language.rules]
+        names = [rule.name for rule in self._language.reader.rules]
         # First each rule answers only for itself and those before it, then for all.
         for final in (False, True):
             before = state

@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from codemark.carriers.sites import Style
-from codemark.config import Config
+from codemark.gate.jobs import Proposal
 from codemark.guided.forms import FormMarker
-from codemark.guided.names import NameMarker, Rename
-from codemark.languages.protocol import Markable
+from codemark.guided.names import NameMarker
+from codemark.languages.edits import Style
+from codemark.languages.markable import Markable
 from codemark.models.ranker import Ranker
-from codemark.signal.space import Signal
+from codemark.project.config import Config
+from codemark.scheme.space import Signal
 
 _NEW_VARIABLE_COST = 5.0
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """A new text for a unit."""
-
-    text: bytes
-    renames: tuple[Rename, ...] = ()
-    rewritten: bool = False
 
 
 class GuidedMarker:
@@ -38,7 +30,7 @@ class GuidedMarker:
         shorten: bool = False,
     ) -> None:
         """The rarer variants of the `kept` rules stay, and names get shorter only by `shorten`."""
-        costs = {rule.name: rule.cost for rule in language.rules}
+        costs = {name: flip.cost for name, flip in language.flips.items()}
         costs |= {"names": 0.0, "new-variable": _NEW_VARIABLE_COST}
         enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
         self._enabled = enabled - set(config.disable)

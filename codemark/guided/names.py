@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.sites import Edit, Style, apply_edits
-from codemark.carriers.table import Channel
+from codemark.base.identifiers import split
+from codemark.evidence.weighing import Tally
+from codemark.gate.jobs import Rename
 from codemark.guided.alignment import realigned
-from codemark.languages.layout import columns, line_end, line_start, long_lines
-from codemark.languages.protocol import Markable
+from codemark.languages.edits import ONE_OF_MANY, Edit, Style, apply_edits
+from codemark.languages.layout import columns, line_end, long_lines
+from codemark.languages.markable import Markable
+from codemark.languages.naming.candidates import candidates
+from codemark.languages.naming.variables import Variable
+from codemark.languages.naming.words import meaning
 from codemark.models.ranker import Question, Ranker
-from codemark.naming.candidates import candidates
-from codemark.naming.variables import Variable
-from codemark.naming.words import meaning, split
-from codemark.signal.evidence import Tally
-from codemark.signal.space import Signal, scores
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.space import Signal, scores
+from codemark.scheme.table import Channel
+from codemark.scheme.trees import line_start
 
-ONE_OF_MANY = "a module among others"
-"""A habit. Such a file shares its project's evidence, so no name is made wordier for its sake."""
 _ALREADY_MARKED = 0.6
 """A name with this much φ stays. That keeps diffs small, and much of an earlier key's mark."""
 _ORIGINALS_LEAD = 0.7
@@ -30,12 +30,6 @@ _WORTH_A_VARIABLE = 0.5
 """The φ that a new variable's name must have for the extra line to be worth it."""
 _INSISTENCE = 8
 _PLACEHOLDER = "codemark_value"
-
-
-@dataclass(frozen=True)
-class Rename:
-    old: str
-    new: str
 
 
 class NameMarker:
@@ -123,7 +117,7 @@ class NameMarker:
                     edits += own
                     renames.append(Rename(variable.name, name))
                     break
-        return realigned(text, edits, self._language.language.scanner, self._style), renames
+        return realigned(text, edits, self._language.reader.scanner, self._style), renames
 
     def mark(self, text: bytes) -> tuple[bytes, list[Rename]]:
         """Variables that are named after others go second, so that `for item in items` agrees."""
@@ -140,7 +134,7 @@ class NameMarker:
 
     def _log10_p(self, text: bytes) -> float:
         """The evidence in the names and forms that the verifier will read."""
-        carriers = read_carriers(text, self._language.language).distinct()
+        carriers = read_carriers(text, self._language.reader).distinct()
         values = scores(carriers, self._signal.permutation.of(carriers), self._signal.frequency)
         return Tally.of(carriers, values).log10_p(Channel.NAMES, Channel.FORMS)
 

@@ -1,50 +1,99 @@
-"""The languages that codemark knows. Each is one package that satisfies `protocol`."""
-
-from __future__ import annotations
+"""The table of languages. Scheme 1 reads each one; this package has what marking needs besides."""
 
 import functools
-import importlib
+import pkgutil
+from dataclasses import dataclass
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
-from codemark.config import Config
-from codemark.languages.protocol import Language, Markable
+from codemark.project.config import Config
+from codemark.scheme.reader import Reader
+from codemark.scheme.tokenised import C_LIKE, DASH_COMMENTED, HASH_COMMENTED, PROSE, Tokenised
 
-# Packages are imported on first use, so that verifying one file loads one grammar.
-_SUFFIXES = {
-    "python": ".py .pyw",
-    "javascript": ".js .mjs .cjs .jsx .ts .mts .cts .tsx",
-    "java": ".java",
-    "c": ".c .h",
-    "prose": ".md .markdown .rst .txt",
-}
-_BY_SUFFIX = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
+if TYPE_CHECKING:
+    from codemark.languages.markable import Markable
+
+
+@dataclass(frozen=True)
+class Language:
+    """What is given as `module:name` takes a suffix, and is imported on first use.
+
+    So verifying a file loads one grammar, and no code that edits.
+    """
+
+    name: str
+    suffixes: str
+    reader: Tokenised | str
+    marking: str | None = None
+
+
+LANGUAGES = (
+    Language("python", ".py .pyw", "python.reader:reader", "python.marking:PythonMarking"),
+    Language(
+        "javascript",
+        ".js .mjs .cjs .jsx .ts .mts .cts .tsx",
+        "javascript.reader:JavaScript",
+        "javascript.marking:JavaScriptMarking",
+    ),
+    Language("java", ".java", C_LIKE, "java:JavaMarking"),
+    Language("c", ".c .h", C_LIKE, "c:CMarking"),
+    Language("prose", ".md .markdown .rst .txt", PROSE, "prose:Paragraphs"),
+    Language("prose", ".adoc .tex", PROSE),
+    Language(
+        "c-like",
+        ".cc .cpp .cxx .hpp .hh .cs .go .rs .kt .kts .scala .swift .m .mm .php .dart .groovy"
+        " .zig .sol .cu .v .d .vue .svelte",
+        C_LIKE,
+    ),
+    Language(
+        "hash-commented",
+        ".rb .sh .bash .zsh .pl .pm .r .jl .ex .exs .nim .cr .ps1 .tcl .pyx .pyi .coffee .mojo",
+        HASH_COMMENTED,
+    ),
+    Language("dash-commented", ".lua .sql .hs .elm .ada .adb .vhd", DASH_COMMENTED),
+)
+BY_SUFFIX = {suffix: language for language in LANGUAGES for suffix in language.suffixes.split()}
+
+
+def name_of(path: PurePath) -> str | None:
+    """The name of the language that a file's suffix stands for."""
+    language = BY_SUFFIX.get(path.suffix.lower())
+    return language.name if language else None
+
+
+@functools.lru_cache(maxsize=256)
+def by_suffix(suffix: str) -> Reader | None:
+    if (language := BY_SUFFIX.get(suffix)) is None:
+        return None
+    if isinstance(language.reader, Tokenised):
+        return Tokenised(language.name, language.reader.scanner)
+    reader: Reader = pkgutil.resolve_name(f"codemark.scheme.{language.reader}")(suffix)
+    return reader
+
+
+def reader_for(path: str | PurePath) -> Reader | None:
+    return by_suffix(PurePath(path).suffix.lower())
 
 
 @functools.cache
-def _by_suffix(suffix: str) -> Language:
-    module = importlib.import_module(f"{__name__}.{_BY_SUFFIX[suffix]}")
-    language: Language = module.language(suffix)
-    return language
+def _marking(name: str, suffix: str) -> "Markable":
+    marking: Markable = pkgutil.resolve_name(f"{__name__}.{name}")(by_suffix(suffix), suffix)
+    return marking
 
 
-def language_for(path: str | PurePath) -> Language | None:
-    """The language that a file's extension stands for."""
-    suffix = PurePath(path).suffix.lower()
-    return _by_suffix(suffix) if suffix in _BY_SUFFIX else None
-
-
-def markable_for(path: str | PurePath, config: Config | None = None) -> Markable | None:
+def markable_for(path: str | PurePath, config: Config | None = None) -> "Markable | None":
     """What marks this file under the configuration, if anything does."""
-    language = language_for(path)
-    marking = language.marking() if language else None
-    if config is None or marking is None or marking.rules:
+    language = BY_SUFFIX.get(suffix := PurePath(path).suffix.lower())
+    if language is None or language.marking is None:
+        return None
+    marking = _marking(language.marking, suffix)
+    if config is None or marking.flips:
         return marking
-    wanted = config.mode == "rewrite" and (config.prose or marking.language.name != "prose")
+    wanted = config.mode == "rewrite" and (config.prose or language.name != "prose")
     return marking if wanted else None
 
 
 def rule_names() -> set[str]:
     """Every rule that the `disable` setting may name."""
-    languages = [markable_for("x" + suffixes.split()[0]) for suffixes in _SUFFIXES.values()]
-    names = {rule.name for language in languages if language for rule in language.rules}
-    return names | {"names", "new-variable"}
+    markings = (markable_for("x" + language.suffixes.split()[0]) for language in LANGUAGES)
+    return {"names", "new-variable"}.union(*(marking.flips for marking in markings if marking))

@@ -8,7 +8,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from codemark.gate import process
+from codemark.base import process
+from codemark.project.environment import child_environment
 
 _TIMEOUT = 120
 
@@ -20,7 +21,7 @@ def compiler_error(command: Sequence[str], source: bytes, name: str) -> str | No
     with tempfile.TemporaryDirectory(prefix="codemark-") as folder:
         (Path(folder) / name).write_bytes(source)
         line = process.quoted([*command, f"./{name}"])
-        outcome = process.run(line, Path(folder), process.child_environment(), _TIMEOUT)
+        outcome = process.run(line, Path(folder), child_environment(), _TIMEOUT)
     if outcome.status == 0:
         return None
     error = re.search(r":(\d+):(?:\d+:)? (?:fatal )?error: (.*)", outcome.output)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import PurePath
 
 from tree_sitter import Node
 
@@ -31,9 +29,3 @@ class Dialect:
     """Put around a file that has probes in it."""
     lazy: Mapping[str, str] | None = None
     """For node types that may never evaluate an expression, the field that holds it."""
-
-
-def dialect_for(language: str, path: PurePath) -> Dialect:
-    module = importlib.import_module(f"codemark.languages.{language}.dialect")
-    dialect: Dialect = module.dialect(path.suffix.lower())
-    return dialect

@@ -6,13 +6,10 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Unsafe, replace
+from codemark.languages.edits import Edit, Unsafe, replace
+from codemark.scheme.trees import line_start
 
 _INDENT = re.compile(rb"[ \t]*")
-
-
-def line_start(source: bytes, offset: int) -> int:
-    return source.rfind(b"\n", 0, offset) + 1
 
 
 def line_end(source: bytes, offset: int) -> int:
@@ -25,10 +22,6 @@ def indent_at(source: bytes, offset: int) -> bytes:
     return match[0] if match else b""
 
 
-def starts_line(source: bytes, node: Node) -> bool:
-    return not source[line_start(source, node.start_byte) : node.start_byte].strip()
-
-
 def rest_of_line(source: bytes, offset: int) -> bytes:
     return source[offset : line_end(source, offset)].strip()
 
@@ -36,11 +29,6 @@ def rest_of_line(source: bytes, offset: int) -> bytes:
 def line_above(source: bytes, offset: int) -> bytes:
     start = line_start(source, offset)
     return rest_of_line(source, line_start(source, start - 1)) if start else b""
-
-
-def adjacent(first: Node, second: Node) -> bool:
-    """Whether no blank line or comment line lies between two statements."""
-    return second.start_point.row - first.end_point.row <= 1
 
 
 def reindent(lines: bytes, old: bytes, new: bytes) -> bytes:

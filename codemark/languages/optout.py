@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 
-from codemark.languages.layout import line_start
+from codemark.project.discovery import OPT_OUT_COMMENT
+from codemark.scheme.trees import line_start
 
 OPTED_OUT = "a comment opts it out"
-_COMMENT = rb"(?:#|//|/\*|<!--|\.\.)[^\n]*?\bcodemark: *"
-_UNIT = re.compile(_COMMENT + rb"(?:skip|off|ignore)\b(?!-)")
-_FILE = re.compile(_COMMENT + rb"skip-file\b")
+_UNIT = re.compile(OPT_OUT_COMMENT + rb"(?:skip|off|ignore)\b(?!-)")
 
 
 def opts_out(source: bytes, start: int, end: int) -> bool:
@@ -20,7 +19,3 @@ def opts_out(source: bytes, start: int, end: int) -> bool:
     ):
         start = above
     return _UNIT.search(source, start, end) is not None
-
-
-def file_opts_out(source: bytes) -> bool:
-    return b"codemark:" in source and _FILE.search(source) is not None

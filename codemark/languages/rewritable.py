@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unit, apply_edits
-from codemark.languages.dialect import Dialect
+from codemark.languages.edits import Edit, Unit, apply_edits
 from codemark.languages.layout import indent_at
+from codemark.languages.markable import Markable
 from codemark.languages.optout import OPTED_OUT, opts_out
-from codemark.languages.protocol import Language, Survey
-from codemark.languages.rules import Rule
-from codemark.languages.trees import descendants, spelling
-from codemark.naming.variables import Variable
+from codemark.scheme.trees import descendants, spelling
 
 
 def function_name(function: Node) -> str:
@@ -27,37 +22,9 @@ def function_name(function: Node) -> str:
     return spelling(node) if node != function else ""
 
 
-class Ruleless:
-    """The parts of `Markable` and `Survey` that only guided marking uses."""
-
-    rules: Sequence[Rule] = ()
-
-    def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
-        return self
-
-    def style(self, path: Path, source: bytes) -> Style:
-        return Style()
-
-    def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
-        return None
-
-    def variables(self, text: bytes, style: Style) -> list[Variable]:
-        return []
-
-    def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
-        return iter(())
-
-
-@dataclass(frozen=True)
-class Rewritable(Ruleless):
-    language: Language
-    dialect: Dialect
-    compiler: Callable[[bytes, Path], str | None]
+class Rewritable(Markable):
     wrapper: tuple[bytes, bytes] = (b"", b"")
     """What a function needs around it to parse by itself."""
-
-    def syntax_error(self, source: bytes, path: Path) -> str | None:
-        return self.compiler(source, path)
 
     def units(self, source: bytes) -> list[Unit]:
         units = []
@@ -82,5 +49,5 @@ class Rewritable(Ruleless):
         hollow = [Edit(body.start_byte, body.end_byte, b"{}") for body in bodies if body]
         return {
             "code outside functions": apply_edits(source, hollow),
-            "comments": Counter(self.language.scanner.comments(source)),
+            "comments": Counter(self.reader.scanner.comments(source)),
         }

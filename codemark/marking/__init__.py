@@ -1,1 +1,1 @@
-"""The marking pipeline: find units, propose, gate, feed failures back, write."""
+"""`codemark mark` and `status`: find units, have them changed, write and report."""

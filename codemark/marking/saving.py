@@ -7,10 +7,10 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from codemark.errors import CodemarkError
-from codemark.marking.jobs import FileJob
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import TextFile, write_atomically
+from codemark.gate.jobs import FileJob
 from codemark.marking.selection import Selection, unit_digests
-from codemark.textfile import TextFile, write_atomically
 
 
 def write_in_place(selection: Selection, contents: Mapping[Path, bytes]) -> None:
@@ -37,7 +37,7 @@ def write_in_place(selection: Selection, contents: Mapping[Path, bytes]) -> None
         selection.skipped[file.path] = reason
         selection.files.remove(file)
         waiting = {job.unit for job in file.pending}
-        source, scanner = file.text.source, file.language.language.scanner
+        source, scanner = file.text.source, file.language.reader.scanner
         done = [
             unit for unit in file.language.units(source) if unit not in waiting and not unit.frozen
         ]

@@ -7,22 +7,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from codemark.config import Config
-from codemark.errors import CodemarkError
-from codemark.gate.record import Record
-from codemark.guided.marker import Proposal
-from codemark.languages import language_for, markable_for
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import TextFile
+from codemark.gate.jobs import FileJob, Proposal, UnitJob
+from codemark.languages import markable_for, name_of
+from codemark.languages.markable import Markable, Survey
 from codemark.languages.optout import OPTED_OUT
-from codemark.languages.protocol import Markable, Survey
-from codemark.marking.discovery import Exclusions, files_under
-from codemark.marking.jobs import FileJob, UnitJob
-from codemark.textfile import TextFile
+from codemark.project.config import Config
+from codemark.project.discovery import Exclusions, Project, files_under
+from codemark.project.record import Record
 
 _LARGEST_FILE = 2 << 20
 
 
 def unit_digests(source: bytes, language: Markable, record: Record) -> list[str]:
-    scanner = language.language.scanner
+    scanner = language.reader.scanner
     units = [unit for unit in language.units(source) if unit.frozen != OPTED_OUT]
     return [record.digest(unit.text(source), scanner) for unit in units]
 
@@ -93,7 +92,7 @@ class Selection:
         file = FileJob(path, text, language)
         for unit in language.units(source):
             own = unit.text(source)
-            recorded = self.record.digest(own, language.language.scanner) in self.record
+            recorded = self.record.digest(own, language.reader.scanner) in self.record
             if recorded:
                 self.recorded.add(path)
             if unit.frozen != OPTED_OUT and (self.force or not recorded):
@@ -101,9 +100,9 @@ class Selection:
         self.files.append(file)
 
     @functools.cached_property
-    def project_files(self) -> list[Path]:
+    def project(self) -> Project:
         found = dict.fromkeys(files_under(self.root, self.root, self.left_out))
-        return list(found | self.everything)
+        return Project(self.root, self.config, list(found | self.everything), self.left_out)
 
     def survey(self) -> None:
         """Give each file its style, and freeze the units that other code depends on."""
@@ -111,11 +110,9 @@ class Selection:
         for file in self.files:
             if not file.pending:
                 continue
-            name = file.language.language.name
+            name = file.language.reader.name
             if name not in surveys:
-                peers = [
-                    p for p in self.project_files if (lang := language_for(p)) and lang.name == name
-                ]
+                peers = [path for path in self.project.files if name_of(path) == name]
                 surveys[name] = file.language.survey(
                     self.root, peers, self.config.rename_parameters
                 )

@@ -7,8 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from codemark.base.identifiers import split
 from codemark.models.ranker import Question
-from codemark.naming.words import split
 
 NAME = "builtin"
 

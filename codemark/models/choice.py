@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from codemark.config import DEFAULT_MODEL, Config
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
 from codemark.models import builtin
 from codemark.models.ranker import Question, Ranker
+from codemark.project.config import DEFAULT_MODEL, Config
 
 if TYPE_CHECKING:
     from codemark.models.causal import CausalModel

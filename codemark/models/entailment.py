@@ -7,7 +7,7 @@ from typing import Any
 import torch
 import transformers
 
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
 from codemark.models.causal import best_device
 
 _SURE = 0.9

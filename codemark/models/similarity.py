@@ -8,7 +8,7 @@ from typing import Any
 import torch
 import transformers
 
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
 from codemark.models.causal import best_device
 
 

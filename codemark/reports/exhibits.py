@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codemark.carriers.table import Channel
-from codemark.cli.terminal import inert
-from codemark.signal.evidence import Tally
-from codemark.signal.space import scores
+from codemark.base.phrases import inert
+from codemark.evidence.weighing import Tally
+from codemark.scheme.space import scores
+from codemark.scheme.table import Channel
 from codemark.verifying.passages import readable, suffix_of
 from codemark.verifying.pipeline import Examination
 from codemark.verifying.results import VerifiedFile

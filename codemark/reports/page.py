@@ -14,8 +14,8 @@ from string import Template
 from pygments.formatters.html import HtmlFormatter
 from pygments.token import STANDARD_TYPES
 
-from codemark import __version__
-from codemark.cli.terminal import inert, p_value
+from codemark.base.phrases import inert, p_value
+from codemark.base.version import __version__
 from codemark.reports import picture, wording
 from codemark.reports.exhibits import Exhibit, exhibits
 from codemark.verifying.pipeline import Examination

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from codemark.cli.terminal import counted
+from codemark.base.phrases import counted
+from codemark.evidence.weighing import Tally
 from codemark.reports.exhibits import marked_channels
-from codemark.signal.evidence import Tally
-from codemark.signal.space import FOURIER, phases, scores
+from codemark.scheme.space import FOURIER, phases, scores
 from codemark.verifying.pipeline import Examination
 
 _BINS = 24

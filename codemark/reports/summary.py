@@ -6,12 +6,13 @@ import sys
 import textwrap
 from collections import Counter
 
-from codemark.cli.terminal import counted, has_colour, inert, p_value, paint
+from codemark.base.phrases import counted, inert, p_value
+from codemark.evidence.verdicts import SUGGESTIVE
 from codemark.reports import wording
+from codemark.reports.colours import has_colour, paint
 from codemark.reports.exhibits import Exhibit, exhibits
 from codemark.verifying.pipeline import Examination
 from codemark.verifying.results import VerifyResult
-from codemark.verifying.verdicts import SUGGESTIVE
 
 _COLOURS = {"marked": "green", "inconclusive": "yellow", "not_marked": "bold"}
 _MOST_FILES = 10

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from codemark.cli.terminal import counted, p_value
+from codemark.base.phrases import counted, p_value
+from codemark.evidence.verdicts import SUGGESTIVE
 from codemark.verifying.pipeline import Examination
 from codemark.verifying.results import VerifyResult
-from codemark.verifying.verdicts import SUGGESTIVE
 
 HEADLINES = {"marked": "Mark found", "inconclusive": "Inconclusive", "not_marked": "No mark found"}
 CARRIER_WARNING = "Highlighted lines show a copier what to remove. Share them with care."

@@ -14,10 +14,10 @@ from pathlib import Path
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, apply_edits
 from codemark.languages.dialect import Dialect
-from codemark.languages.layout import indent_at, starts_line
-from codemark.languages.trees import bare, descendants, parts
+from codemark.languages.edits import Edit, apply_edits
+from codemark.languages.layout import indent_at
+from codemark.scheme.trees import bare, descendants, parts, starts_line
 
 _SHORT_CIRCUITS = ("and", "or", "&&", "||", "??")
 _NOT_STATEMENTS = ("switch_label", "case_statement", "case_clause", "switch_case", "switch_default")

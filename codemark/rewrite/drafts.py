@@ -8,12 +8,12 @@ import re
 import Levenshtein
 from tree_sitter import Node
 
-from codemark.carriers.scanner import Scanner
-from codemark.carriers.sites import Edit, Unit, Unsafe, apply_edits
 from codemark.languages.dialect import Dialect
-from codemark.languages.layout import indent_at, line_end, line_start, starts_line
+from codemark.languages.edits import Edit, Unit, Unsafe, apply_edits
+from codemark.languages.layout import indent_at, line_end
 from codemark.languages.rewritable import function_name
-from codemark.languages.trees import descendants, parts, spelling
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.trees import descendants, line_start, parts, spelling, starts_line
 
 _STEP = "    "
 _LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")

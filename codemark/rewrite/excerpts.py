@@ -8,8 +8,8 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from codemark.carriers.scanner import Scanner
 from codemark.rewrite.patches import Patch, patched
+from codemark.scheme.scanner import Scanner
 
 _MOST_LINES = 6
 _CONTINUES = re.compile(r"\s*(?:(?:else|elif|except|finally|catch)\b|[})\]])")

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from codemark.config import STATE_FOLDER
-from codemark.keys import Key
-from codemark.textfile import write_atomically
+from codemark.base.textfile import write_atomically
+from codemark.project.config import STATE_FOLDER
+from codemark.project.keys import Key
 
 _LOG = "rewrite.log"
 

@@ -8,10 +8,10 @@ from collections import Counter
 
 from tree_sitter import Node
 
-from codemark.carriers.scanner import Scanner
 from codemark.languages.dialect import Dialect
-from codemark.languages.trees import ancestors, bare, descendants, spelling
 from codemark.rewrite.drafts import Unusable
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.trees import ancestors, bare, descendants, spelling
 
 _ACTS = re.compile("assignment|update|await|yield|string|invocation|unary")
 _IDENTITIES = (("+", "0"), ("-", "0"), ("*", "1"), ("and", "True"), ("or", "False"))

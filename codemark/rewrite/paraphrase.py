@@ -7,13 +7,12 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from codemark.config import Config
+from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
-from codemark.guided.marker import Proposal
-from codemark.marking.jobs import UnitJob
+from codemark.gate.jobs import Proposal, UnitJob
 from codemark.models.entailment import Entailment
 from codemark.models.similarity import Similarity
-from codemark.progress import Progress
+from codemark.project.config import Config
 from codemark.rewrite.processor import text_score
 from codemark.rewrite.sentences import Sentence, sentences
 from codemark.rewrite.writer import Brief, Writer
@@ -52,7 +51,7 @@ class _Judge:
 
 def _reworded(job: UnitJob, context: str, sentence: Sentence, writer: Writer, judge: _Judge) -> str:
     """The faithful version that carries most of the mark after `context`: maybe the original."""
-    scanner, config = job.file.language.language.scanner, writer.config
+    scanner, config = job.file.language.reader.scanner, writer.config
 
     def score(text: str) -> float:
         return text_score((context + text).encode(), scanner, writer.signal)[0]

@@ -15,9 +15,9 @@ import numpy as np
 import torch
 from transformers import LogitsProcessor
 
-from codemark.carriers import ngrams
-from codemark.carriers.scanner import Kind, Scanner
-from codemark.signal.space import Signal
+from codemark.scheme import ngrams
+from codemark.scheme.scanner import Kind, Scanner
+from codemark.scheme.space import Signal
 
 _INCOMPLETE = "\ufffd"
 

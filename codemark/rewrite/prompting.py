@@ -7,9 +7,9 @@ from importlib import resources
 from pathlib import Path
 from string import Template
 
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
+from codemark.base.textfile import decode_any
 from codemark.models.causal import CausalModel
-from codemark.textfile import decode_any
 
 _TURN = re.compile(r"^\[(system|user|assistant)\][ \t]*\n", re.MULTILINE)
 _PLACEHOLDER = "CODEMARK_TURN_{}_"

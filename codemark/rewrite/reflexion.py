@@ -7,13 +7,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from codemark.carriers.sites import Unsafe
+from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
-from codemark.guided.marker import Proposal
-from codemark.languages.dialect import dialect_for
+from codemark.gate.jobs import Proposal, UnitJob
+from codemark.languages.edits import Unsafe
 from codemark.languages.layout import long_lines
-from codemark.marking.jobs import UnitJob
-from codemark.progress import Progress
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.patches import Patch, patched
 from codemark.rewrite.precedents import Precedents
@@ -73,7 +71,7 @@ class Reflexion:
     def _merit(self, case: _Case, text: bytes) -> float:
         """Evidence and likeness. Raises Unusable for a rewrite that is not worth a test run."""
         job, current = case.job, case.job.accepted.text
-        scanner, limit = job.file.language.language.scanner, job.file.style.line_length
+        scanner, limit = job.file.language.reader.scanner, job.file.style.line_length
         if case.draft.dialect.parse(text).has_error:
             source = job.file.source({job: Proposal(text)})
             error = job.file.language.syntax_error(source, job.file.path)
@@ -147,8 +145,8 @@ class Reflexion:
         cases = []
         precedents: dict[str, Precedents] = {}
         for job in jobs:
-            language = job.file.language.language
-            dialect = dialect_for(language.name, job.file.path)
+            language = job.file.language.reader
+            dialect = job.file.language.dialect
             try:
                 draft = Draft(job.unit, job.original, dialect, language.scanner)
             except Unsafe:

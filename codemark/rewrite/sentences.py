@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from codemark.languages.prose.paragraphs import protected
+from codemark.languages.prose import protected
 
 _WORDS_PER_NEW_ONE = 7
 _LENGTH_RATIO = 1.3

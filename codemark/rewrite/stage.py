@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
+from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
-from codemark.marking.jobs import FileJob
+from codemark.gate.jobs import FileJob
 from codemark.models.choice import ModelChoice
-from codemark.progress import Progress
-from codemark.signal.space import Signal
-
-if TYPE_CHECKING:
-    from codemark.marking.pipeline import Request
+from codemark.project.discovery import Project
+from codemark.project.keys import Key
+from codemark.rewrite.journal import Journal
+from codemark.scheme.space import Signal
 
 
 def _is_prose(file: FileJob) -> bool:
-    return file.language.language.name == "prose"
+    return file.language.reader.name == "prose"
 
 
-def allow_untested(files: Sequence[FileJob], request: Request, progress: Progress) -> None:
+def allow_untested(files: Sequence[FileJob], requested: bool, progress: Progress) -> None:
     """With no tests, a free rewrite of code may go only into a copy, and only on request."""
     if all(map(_is_prose, files)):
         return
-    if request.run_tests or request.output is None:
+    if not requested:
         raise CodemarkError(
             "rewrite mode needs tests to check the model's work; pass --test-command, or both "
             "--no-tests and --output for an unchecked copy"
@@ -37,10 +36,13 @@ def rewrite(
     gate: Gate,
     signal: Signal,
     model: ModelChoice,
-    request: Request,
+    project: Project,
+    key: Key,
     progress: Progress,
+    *,
+    in_place: bool,
 ) -> None:
-    config = request.config
+    config = project.config
     if model.causal is None:
         if config.model:
             raise CodemarkError("builtin cannot rewrite; name a language model with --model")
@@ -48,15 +50,14 @@ def rewrite(
         return
     if not config.strength:
         return
-    from codemark.rewrite.journal import Journal
     from codemark.rewrite.paraphrase import paraphrase
     from codemark.rewrite.prompting import Prompts
     from codemark.rewrite.reflexion import Reflexion
     from codemark.rewrite.sampling import Sampler
     from codemark.rewrite.writer import Writer
 
-    prompts = Prompts(model.causal, request.root / config.prompts if config.prompts else None)
-    journal = Journal(request.root, request.key, in_project=not (request.output or request.diff))
+    prompts = Prompts(model.causal, project.root / config.prompts if config.prompts else None)
+    journal = Journal(project.root, key, in_project=in_place)
     writer = Writer(Sampler(model.causal), prompts, journal, signal, config)
     if code := [job for file in files if not _is_prose(file) for job in file.open_units]:
         Reflexion(writer, gate, progress).run(code)

@@ -9,10 +9,9 @@ from pathlib import Path
 
 from codemark.gate.bisection import sift
 from codemark.gate.gate import Gate
+from codemark.gate.jobs import Change, Proposal, UnitJob
 from codemark.gate.suite import Suite
-from codemark.guided.marker import Proposal
 from codemark.languages.dialect import Dialect
-from codemark.marking.jobs import Change, UnitJob
 from codemark.rewrite.coverage import Instrumented, changed_lines
 
 

@@ -8,11 +8,11 @@ from collections import Counter
 
 from tree_sitter import Node
 
-from codemark.carriers.scanner import Scanner
 from codemark.languages.dialect import Dialect
-from codemark.languages.trees import descendants, spelling
 from codemark.rewrite.drafts import Unusable
 from codemark.rewrite.litter import refuse_litter
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.trees import descendants, spelling
 
 _LEAST_LIKENESS = 0.4
 _KEEPS_ITS_KIND = (

@@ -6,8 +6,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from codemark.carriers.scanner import Scanner
 from codemark.rewrite.seams import BREAK
+from codemark.scheme.scanner import Scanner
 
 KEYWORDS = frozenset(
     "if elif else for while in is not and or return break lambda True False true false".split()

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from codemark.carriers.scanner import Scanner
-from codemark.config import Config
+from codemark.project.config import Config
 from codemark.rewrite.journal import Journal
 from codemark.rewrite.processor import WatermarkProcessor
 from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.sampling import Order, Sampler
-from codemark.signal.space import Signal
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.space import Signal
 
 
 @dataclass(frozen=True)

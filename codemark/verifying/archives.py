@@ -14,8 +14,8 @@ import zlib
 from collections.abc import Iterator
 from typing import IO, Any, Self
 
+from codemark.project.discovery import SkippedFile
 from codemark.verifying import limits
-from codemark.verifying.results import SkippedFile
 from codemark.verifying.suspects import Found, Suspect
 
 _HEAD = 512

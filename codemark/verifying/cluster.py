@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlsplit
 
-from codemark import __version__
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
+from codemark.base.version import __version__
 from codemark.verifying import workers
 from codemark.verifying.dispatch import Pool
 

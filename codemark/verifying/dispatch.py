@@ -10,11 +10,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from codemark.carriers.table import Carriers
-from codemark.progress import Progress
+from codemark.base.progress import Progress
+from codemark.project.discovery import SkippedFile
+from codemark.scheme.table import Carriers
 from codemark.verifying import limits, workers
 from codemark.verifying.passages import suffix_of
-from codemark.verifying.results import SkippedFile
 from codemark.verifying.suspects import Found, Suspect
 from codemark.verifying.workers import Job, Reply
 

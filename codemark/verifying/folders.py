@@ -8,8 +8,8 @@ import stat
 from collections.abc import Iterator
 from typing import IO
 
+from codemark.project.discovery import SkippedFile
 from codemark.verifying import archives
-from codemark.verifying.results import SkippedFile
 from codemark.verifying.suspects import Found
 
 _NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from codemark.languages import language_for
-from codemark.languages.generic import BY_SUFFIX, C_LIKE, HASH_COMMENTED
-from codemark.languages.protocol import Language
+from codemark.languages import BY_SUFFIX, by_suffix
+from codemark.scheme.reader import Reader
+from codemark.scheme.tokenised import C_LIKE, HASH_COMMENTED
 
 # What is common in one language and rare in the rest. Every repetition is bounded.
 _SIGNS = {
@@ -30,22 +30,17 @@ _TYPED = re.compile(
     rb"|\): [A-Z][\w<>\[\]]{0,99} \{"
 )
 _UNTYPED = (".js", ".mjs", ".cjs", ".jsx")
-_SCRIPTS = (*_UNTYPED, ".ts", ".mts", ".cts", ".tsx")
-_FAMILIES = {".pyw": ".py", ".h": ".c", **dict.fromkeys(_SCRIPTS, ".js")}
 _BYTES_PER_SIGN = 2000
-
-
-def by_suffix(suffix: str) -> Language | None:
-    return language_for("x" + suffix) or BY_SUFFIX.get(suffix)
 
 
 def _signs(family: str, source: bytes, enough: int | None = None) -> int:
     return sum(1 for _ in islice(_PATTERNS[family].finditer(source), enough))
 
 
-def by_content(source: bytes, suffix: str = "") -> Language | None:
+def by_content(source: bytes, suffix: str = "") -> Reader | None:
     """The language that the text looks like, if it looks more like that than like `suffix`."""
-    source, family = b"\n" + source + b"\n", _FAMILIES.get(suffix, suffix)
+    source = b"\n" + source + b"\n"
+    family = BY_SUFFIX[suffix].suffixes.split()[0] if suffix in BY_SUFFIX else suffix
     plenty = 1 + len(source) // _BYTES_PER_SIGN
     own = _signs(family, source, plenty) if family in _PATTERNS else 0
     if_no_rival = by_suffix(".ts") if suffix in _UNTYPED and _TYPED.search(source) else None
@@ -60,7 +55,7 @@ def by_content(source: bytes, suffix: str = "") -> Language | None:
     return by_suffix(".ts" if best == ".js" and _TYPED.search(source) else best)
 
 
-def for_anything() -> list[Language]:
+def for_anything() -> list[Reader]:
     """For text that shows no sign of any language."""
     likely = [language for suffix in (".py", ".js") if (language := by_suffix(suffix))]
     return [*likely, C_LIKE, HASH_COMMENTED]

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from codemark.config import find_root, load_config
-from codemark.errors import CodemarkError
-from codemark.git.provenance import Provenance, first_recorded
-from codemark.keys import KEY_VARIABLE, Key, find_key, verifying_keys
-from codemark.progress import Progress
-from codemark.tags.frequencies import frequency_of, normalised
-from codemark.tags.ledger import known_tags
+from codemark.base.errors import CodemarkError
+from codemark.base.progress import Progress
+from codemark.project.config import find_root, load_config
+from codemark.project.git.provenance import Provenance, first_recorded
+from codemark.project.keys import KEY_VARIABLE, Key, find_key, verifying_keys
+from codemark.project.ledger import known_tags, normalised
+from codemark.scheme.secret import frequency_of
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from codemark.languages.protocol import Language
-from codemark.patterns import possessive
-from codemark.textfile import decode_any
+from codemark.base.textfile import decode_any
+from codemark.languages import by_suffix
+from codemark.scheme.patterns import possessive
+from codemark.scheme.reader import Reader
 from codemark.verifying import guessing
 
 _FENCE = re.compile(rb"([ \t>]*+)(?:[-*] +|\d+\. +)?(`{3,}+|~{3,}+)[ \t{.]*+([\w+#]*+)[^`]*+")
@@ -28,7 +29,7 @@ _SUFFIX_OF = dict(
 
 class Passage(NamedTuple):
     source: bytes
-    language: Language
+    language: Reader
     lines_before: int = 0
 
 
@@ -68,9 +69,9 @@ def readable(data: bytes, suffix: str) -> tuple[str, str] | None:
     return text, suffix
 
 
-def _languages(source: bytes, suffix: str) -> list[Language]:
+def _languages(source: bytes, suffix: str) -> list[Reader]:
     """A file named for the wrong language is read both ways, so a wrong guess loses nothing."""
-    both = (guessing.by_content(source, suffix), guessing.by_suffix(suffix))
+    both = (guessing.by_content(source, suffix), by_suffix(suffix))
     return [language for language in both if language]
 
 
@@ -115,7 +116,7 @@ def passages(text: str, suffix: str, named: bool) -> list[Passage]:
     if "\n\xa0" in text or "\n \xa0" in text:  # Copied from a web page.
         text = text.replace("\xa0", " ")
     source = text.encode("utf-8", "replace")
-    declared = guessing.by_suffix(suffix)
+    declared = by_suffix(suffix)
     if suffix in _PAGES and (scripts := list(_scripts(source))):
         return scripts
     if declared and declared.name != "prose":
@@ -135,6 +136,6 @@ def passages(text: str, suffix: str, named: bool) -> list[Passage]:
     if named and not found and suffix not in (".md", ".markdown", ".rst"):
         found = [Passage(code, language) for language in guessing.for_anything()]
         found = found[:2] if declared else found
-    if prose := declared or (named and not language and guessing.by_suffix(".txt")):
+    if prose := declared or (named and not language and by_suffix(".txt")):
         found.append(Passage(source, prose))
     return found

@@ -6,19 +6,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from codemark.carriers.table import Channel
-from codemark.errors import CodemarkError
-from codemark.keys import Key
-from codemark.progress import Progress
-from codemark.signal.space import SCHEME, UNTAGGED, Integers, Permutation
-from codemark.tags.tracing import TagEvidence, Trace, trace
+from codemark.base.errors import CodemarkError
+from codemark.base.progress import Progress
+from codemark.evidence.history import History
+from codemark.evidence.scan import Scan
+from codemark.evidence.search import Search, search
+from codemark.evidence.tracing import TagEvidence
+from codemark.evidence.verdicts import DEFAULT_ALPHA, SUGGESTIVE, ChannelEvidence, verdict
+from codemark.project.keys import Key
+from codemark.scheme.space import SCHEME, UNTAGGED
+from codemark.scheme.table import Channel
 from codemark.verifying.dispatch import ReadFile, local_pool, read_all
-from codemark.verifying.history import History
 from codemark.verifying.owner import Owner, find_owner
-from codemark.verifying.results import ChannelEvidence, Lead, Span, VerifiedFile, VerifyResult
-from codemark.verifying.scan import Scan
+from codemark.verifying.results import Lead, Span, VerifiedFile, VerifyResult
 from codemark.verifying.targets import Targets
-from codemark.verifying.verdicts import DEFAULT_ALPHA, SUGGESTIVE, verdict
 
 
 @dataclass(frozen=True)
@@ -38,24 +39,6 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Search:
-    """The evidence under one key."""
-
-    key: Key
-    positions: Integers
-    trace: Trace
-    penalty: float
-    """What the searches over frequencies and keys add to each log10 p."""
-
-    def paid(self, log10_p: float) -> float:
-        return min(0.0, log10_p + self.penalty)
-
-    @property
-    def log10_p(self) -> float:
-        return self.paid(self.trace.finding.log10_p)
-
-
-@dataclass(frozen=True)
 class Examination:
     """A result, with what reports need to show it. Each list has one entry for each file."""
 
@@ -65,15 +48,6 @@ class Examination:
     strongest: Search
     files: list[ReadFile]
     searches: list[Search]
-
-
-def _search(scan: Scan, owner: Owner, request: Request) -> list[Search]:
-    searches, keys = [], len(owner.tags)
-    for key, tags in owner.tags.items():
-        positions = scan.positions(Permutation(key))
-        traced = trace(scan, positions, tags, extract=request.extract, alpha=request.alpha / keys)
-        searches.append(Search(key, positions, traced, traced.penalty + math.log10(keys)))
-    return searches
 
 
 def _verified(file: ReadFile, index: int, search: Search, alpha: float) -> VerifiedFile:
@@ -128,7 +102,7 @@ def run(request: Request, progress: Progress) -> Examination:
     progress.stage("Weighing the evidence")
     history = History(targets.commits, [file.suspect.blob for file in read])
     scan = Scan([file.carriers for file in read], history)
-    searches = _search(scan, owner, request)
+    searches = search(scan, owner.tags, alpha, extract=request.extract)
     best = min(searches, key=lambda search: search.log10_p)
     by_file = [
         min(searches, key=lambda search: search.paid(search.trace.finding.files[index].log10_p))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.table import Carriers
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.table import Carriers
 from codemark.verifying.passages import passages, readable
 
 

@@ -15,12 +15,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from codemark.errors import CodemarkError
-from codemark.gate.process import child_environment
-from codemark.keys import KEY_VARIABLE
+from codemark.base.errors import CodemarkError
+from codemark.evidence.history import Commit
+from codemark.project.discovery import SkippedFile
+from codemark.project.environment import child_environment
+from codemark.project.keys import KEY_VARIABLE
 from codemark.verifying import archives, limits
-from codemark.verifying.history import Commit
-from codemark.verifying.results import SkippedFile
 from codemark.verifying.suspects import Found, Suspect
 from codemark.verifying.urls import SCHEMES, is_url, without_credentials
 

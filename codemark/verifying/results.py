@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
+
+from codemark.evidence.verdicts import ChannelEvidence, Verdict
+from codemark.project.discovery import SkippedFile
 
 if TYPE_CHECKING:
-    from codemark.tags.tracing import TagEvidence
-
-Verdict = Literal["marked", "inconclusive", "not_marked"]
+    from codemark.evidence.tracing import TagEvidence
 
 
 @dataclass(frozen=True)
@@ -32,21 +33,6 @@ class VerifiedFile:
     """The commit that the file was read from, if it was read from git."""
     key_fingerprint: str
     """The key that this file's evidence is for."""
-
-
-@dataclass(frozen=True)
-class SkippedFile:
-    path: str
-    reason: str
-
-
-@dataclass(frozen=True)
-class ChannelEvidence:
-    """One channel over all files, with no search paid for."""
-
-    channel: str
-    carriers: int
-    log10_p: float
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from codemark.verifying.results import SkippedFile
+from codemark.project.discovery import SkippedFile
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,15 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import IO, TYPE_CHECKING
 
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
+from codemark.project.discovery import SkippedFile
 from codemark.verifying import archives, folders, limits
-from codemark.verifying.results import SkippedFile, Target
+from codemark.verifying.results import Target
 from codemark.verifying.suspects import Found
 from codemark.verifying.urls import SCHEMES, is_url, without_credentials
 
 if TYPE_CHECKING:
-    from codemark.verifying.history import Commit
+    from codemark.evidence.history import Commit
 
 STANDARD_INPUT = "-"
 _PIPES = ("/dev/stdin", "/dev/fd/", "/proc/self/fd/")

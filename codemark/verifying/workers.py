@@ -15,10 +15,10 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-import codemark
-from codemark.errors import CodemarkError
+from codemark.base.errors import CodemarkError
 
 _SIZES = struct.Struct("<II")
 _START = "import sys; sys.path[:] = sys.argv[1:]; import codemark.verifying.worker as w; w.serve()"
@@ -63,7 +63,7 @@ class _Worker:
         # The working folder may be the suspect's, so nothing is imported from it.
         path = sys.path[1:] if sys.path[:1] == [os.getcwd()] else sys.path
         path = [entry for entry in path if os.path.isabs(entry)]
-        path.append(os.path.dirname(codemark.__path__[0]))
+        path.append(str(Path(__file__).parents[2]))
         environment = {k: v for k, v in os.environ.items() if not k.startswith("CODEMARK_")}
         self._process = subprocess.Popen(
             [sys.executable, "-I", "-c", _START, *path],

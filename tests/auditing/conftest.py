@@ -12,8 +12,8 @@ import codemark
 from codemark.auditing import endpoint
 from codemark.auditing.selection import select
 from codemark.cli.main import main
-from codemark.config import Config
 from codemark.languages import markable_for
+from codemark.project.config import Config
 from evaluation.corpora import standard_library
 from tests.conftest import numbered_key
 
@@ -26,7 +26,7 @@ def original(tmp_path_factory):
     root = tmp_path_factory.mktemp("original")
     (root / "pyproject.toml").write_text("")
     modules = [p for p in standard_library(top_level=True) if p.stem in ("optparse", "gettext")]
-    scripts = [*HERE.glob("programs/*"), HERE.parent / "javascript/programs/order.js"]
+    scripts = [*HERE.glob("programs/*"), HERE.parent / "languages/javascript/programs/order.js"]
     for path in (*modules, *scripts):
         shutil.copy(path, root)
     return root

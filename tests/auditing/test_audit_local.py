@@ -5,7 +5,7 @@ import json
 import pytest
 
 from codemark.auditing.selection import select
-from codemark.config import Config
+from codemark.project.config import Config
 
 SOURCES = {
     "a.py": 'def one():\n    pass\n\n\ndef two(x):\n    """Add two to a number."""\n    pass\n',

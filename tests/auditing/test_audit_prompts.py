@@ -3,11 +3,11 @@
 import pytest
 
 from codemark.auditing.selection import select
-from codemark.config import Config
-from codemark.languages.python.dialect import dialect
-from codemark.languages.python.lexer import SCANNER
+from codemark.languages.python.dialect import DIALECT
+from codemark.project.config import Config
 from codemark.rewrite.drafts import Unusable
 from codemark.rewrite.vetting import vet
+from codemark.scheme.python.lexer import SCANNER
 
 
 def openings(root, **settings):
@@ -63,7 +63,7 @@ def test_a_rewrite_that_would_change_a_rank_is_never_accepted(value):
     before = b"def total(rows):\n    return [weigh(row.cells) for row in rows]\n"
     after = before.replace(b"weigh(row.cells)", value.encode())
     with pytest.raises(Unusable, match="use of"):
-        vet(before, after, dialect(".py"), SCANNER)
+        vet(before, after, DIALECT, SCANNER)
 
 
 def test_a_python_prompt_holds_headers_decorators_signature_and_docstring(project):

@@ -3,10 +3,10 @@ import pytest
 from codemark.auditing.answers import Answer
 from codemark.auditing.reading import carriers_in, function_in, is_finished
 from codemark.auditing.selection import select
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.table import Channel
-from codemark.config import Config
 from codemark.languages import markable_for
+from codemark.project.config import Config
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.table import Channel
 
 PYTHON = '''class Parser:
     def split(self, text, sep):

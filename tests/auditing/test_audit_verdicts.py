@@ -11,7 +11,7 @@ from codemark.auditing.answers import Answer
 from codemark.auditing.reading import carriers_in
 from codemark.auditing.selection import select
 from codemark.auditing.weighing import strongest
-from codemark.config import Config
+from codemark.project.config import Config
 
 
 def test_a_model_that_knows_the_marked_code_is_flagged_without_torch(

@@ -9,7 +9,7 @@ import pytest
 
 import codemark
 from codemark import Key
-from codemark.carriers.table import Channel
+from codemark.scheme.table import Channel
 from evaluation.corpora import tasks
 from evaluation.freedom import bits_of_freedom
 from evaluation.green_list import GreenList, marking_with_green_lists

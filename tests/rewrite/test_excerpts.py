@@ -5,16 +5,16 @@ from importlib import resources
 
 import pytest
 
-from codemark.languages.generic import C_LIKE
-from codemark.languages.python.dialect import dialect
-from codemark.languages.python.lexer import SCANNER
+from codemark.languages.python.dialect import DIALECT
 from codemark.rewrite.excerpts import Excerpt, excerpts
 from codemark.rewrite.imitation import Example, Imitation
 from codemark.rewrite.patches import Patch, patched
 from codemark.rewrite.precedents import Precedents
 from codemark.rewrite.wording import Wording
+from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.tokenised import C_LIKE
 
-PYTHON = Wording(SCANNER, dialect(".py").harmless)
+PYTHON = Wording(SCANNER, DIALECT.harmless)
 WORDINGS = {"python": PYTHON, "braces": Wording(C_LIKE.scanner, frozenset())}
 SOURCE = """\
 def f(a):

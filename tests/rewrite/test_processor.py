@@ -5,11 +5,11 @@ import pytest
 import torch
 import transformers
 
-from codemark.languages.python.lexer import SCANNER
 from codemark.models import causal
 from codemark.rewrite.processor import WatermarkProcessor, text_score
 from codemark.rewrite.sampling import Order, Sampler
-from codemark.signal.space import Signal
+from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.space import Signal
 
 HEAD = "def scale(prices, rate):"
 BODY = '''

@@ -3,12 +3,12 @@ import json
 import pytest
 
 import codemark
-from codemark.config import Config
-from codemark.languages.prose import language
-from codemark.languages.prose.paragraphs import protected
+from codemark.languages import markable_for
+from codemark.languages.prose import protected
 from codemark.models import causal
 from codemark.models.choice import ModelChoice
 from codemark.models.entailment import Entailment
+from codemark.project.config import Config
 
 LIB = """\
 def squares(values):
@@ -136,7 +136,7 @@ def test_a_model_that_judges_no_entailment_is_an_error():
 
 def test_only_running_text_is_a_paragraph():
     source = (STRUCTURE + RUNNING_TEXT).encode()
-    units = language(".md").marking().units(source)
+    units = markable_for("a.md").units(source)
     assert b"\n".join(unit.text(source) for unit in units) == RUNNING_TEXT.encode()
 
 

@@ -1,14 +1,14 @@
 import pytest
 
-from codemark.languages.python.dialect import dialect
-from codemark.languages.python.lexer import SCANNER
+from codemark.languages.python.dialect import DIALECT
 from codemark.rewrite.drafts import Unusable
 from codemark.rewrite.vetting import vet
+from codemark.scheme.python.lexer import SCANNER
 
 
 def check(*bodies):
     texts = (f"def f(a, n):\n{body}".replace("\n", "\n    ").encode() for body in bodies)
-    vet(*texts, dialect(".py"), SCANNER)
+    vet(*texts, DIALECT, SCANNER)
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 import codemark
-from codemark.config import Config
 from codemark.languages import rule_names
+from codemark.project.config import Config
 
 RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
 

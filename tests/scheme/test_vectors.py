@@ -9,16 +9,15 @@ import numpy as np
 import pytest
 
 import codemark
-from codemark.carriers import vocabulary
-from codemark.carriers.reader import read_carriers
-from codemark.carriers.table import Channel, digest
-from codemark.languages import markable_for
-from codemark.patterns import possessive
-from codemark.signal.evidence import Tally
-from codemark.signal.space import FOURIER, SQUARE, UNTAGGED, Permutation, phases, scores
-from codemark.signal.tails import log10_tail
-from codemark.tags.frequencies import frequency_of
-from codemark.verifying.guessing import by_suffix
+from codemark.evidence.tails import log10_tail
+from codemark.evidence.weighing import Tally
+from codemark.languages import by_suffix, markable_for
+from codemark.scheme import vocabulary
+from codemark.scheme.patterns import possessive
+from codemark.scheme.reader import read_carriers
+from codemark.scheme.secret import frequency_of
+from codemark.scheme.space import FOURIER, SQUARE, UNTAGGED, Permutation, phases, scores
+from codemark.scheme.table import Channel, digest
 
 HERE = Path(__file__).parent
 VECTORS = json.loads((HERE / "vectors.json").read_text("utf-8"))
@@ -121,9 +120,9 @@ def test_some_fixture_is_conclusive_through_each_channel_alone(channel):
 @pytest.mark.parametrize("name", ["forms.py", "forms.js"])
 def test_the_fixtures_hold_every_rule(name):
     marking = markable_for(name)
-    _, readings = marking.language.read(fixture(name))
+    _, readings = marking.reader.read(fixture(name))
     found = {site.rule for reading in readings for site in reading.sites}
-    assert found == {rule.name for rule in marking.rules}
+    assert found == {rule.name for rule in marking.reader.rules}
 
 
 @each_fixture

@@ -7,7 +7,7 @@ import time
 import pytest
 from distributed import Client, LocalCluster
 
-from codemark.progress import Progress
+from codemark.base.progress import Progress
 from codemark.verifying import pipeline
 
 

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from codemark.keys import store_key
+from codemark.project.keys import store_key
 
 NAME = "<img src=x onerror=alert(1)>\x1b[31m.py"
 COMMENT = "  # </pre><script>alert(1)</script>\x1b]0;title\x07\u202e"

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import codemark
-from codemark.signal import tails
-from codemark.signal.space import UNTAGGED, Permutation
+from codemark.evidence import tails
+from codemark.evidence.scan import Scan
+from codemark.scheme.space import UNTAGGED, Permutation
 from codemark.verifying.reading import read
-from codemark.verifying.scan import Scan
 from evaluation.localisation import functions
 
 

@@ -9,7 +9,7 @@ import sys
 import psutil
 import pytest
 
-from codemark.keys import store_key
+from codemark.project.keys import store_key
 from codemark.verifying import limits, workers
 from evaluation import fuzz
 
@@ -137,3 +137,19 @@ def test_mutated_texts_and_archives_crash_nothing():
         for suffix in fuzz.SUFFIXES:
             fuzz.check_text(fuzz.mutated(texts, chance), suffix)
             fuzz.check_archive(fuzz.mutated(packed, chance, in_place=True))
+
+
+def test_verifying_loads_no_code_that_edits_or_runs_anything(project, key):
+    project({"a.py": "def f(a):\n    return a\n", "b.ts": "let a = 1;\n", "C.java": "class C {}"})
+    script = """if True:
+        import sys, codemark.cli.main as m, codemark.verifying.worker as w
+        m.main(["verify", ".", "--html", "../report.html"])
+        for suffix in (".py", ".ts", ".java", ".md"):
+            w.read(b"x = 1", suffix, True)
+        print("\\n", *sys.modules)"""
+    environment = {**os.environ, "CODEMARK_KEY": key.secret.hex()}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    loaded = printed.splitlines()[-1].split()
+    assert "codemark.scheme.javascript.reader" in loaded
+    layers = ("languages.", "gate", "guided", "rewrite", "models", "marking", "base.process")
+    assert [name for name in loaded if name.removeprefix("codemark.").startswith(layers)] == []

@@ -10,13 +10,13 @@ from collections import Counter
 
 from tree_sitter import Node
 
-from codemark.gate.process import child_environment
 from codemark.languages.javascript import jsdoc
 from codemark.languages.javascript.outline import unit_name
-from codemark.languages.javascript.parsing import JAVASCRIPT, parse_tree
-from codemark.languages.javascript.syntax import parameters, targets
-from codemark.languages.javascript.units import Parsed
-from codemark.languages.trees import child, descendants, first_error
+from codemark.project.environment import child_environment
+from codemark.scheme.javascript.parsing import JAVASCRIPT, parse_tree
+from codemark.scheme.javascript.syntax import parameters, targets
+from codemark.scheme.javascript.units import Parsed
+from codemark.scheme.trees import child, descendants, first_error
 
 _NODE_TIMEOUT = 30
 _NEEDS_A_COMPILER = ("jsx_element", "jsx_self_closing_element", "decorator")

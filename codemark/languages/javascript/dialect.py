@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from codemark.languages.dialect import Dialect
-from codemark.languages.javascript.parsing import JAVASCRIPT, dialect_of, parse_tree
-from codemark.languages.javascript.syntax import FUNCTIONS
+from codemark.scheme.javascript.parsing import JAVASCRIPT, dialect_of, parse_tree
+from codemark.scheme.javascript.syntax import FUNCTIONS
 
 _HARMLESS = """Array Boolean Map Math Number Object Set String abs ceil floor max min pow round sqrt
 at concat entries every filter find findIndex forEach from get has includes indexOf isArray join

@@ -1,5 +1,8 @@
 """The facts about a file and its project that new text follows, as kept in `Style.habits`."""
 
+from codemark.languages.edits import Style
+from codemark.scheme.javascript.functions import JsFunction
+
 NO_SEMICOLONS = "no semicolons"
 NO_BRACES = "no braces around one statement"
 BRACE_BELOW = "an opening brace has its own line"
@@ -16,3 +19,8 @@ INDENT = "indent:"
 def shunned(rule: str, variant: bool) -> str:
     """The project has a linter, and nowhere uses this variant: it may well be forbidden."""
     return f"shuns {rule} {int(variant)}"
+
+
+def is_checked(function: JsFunction, style: Style) -> bool:
+    """Whether a compiler checks its types."""
+    return function.typed or TYPE_CHECKED in style.habits

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
-from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits
+from tree_sitter import Node
+
+from codemark.languages.edits import Edit, Flip, Style, Unsafe, apply_edits
 from codemark.languages.javascript import habits
-from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.syntax import ERASED_STATEMENTS
-from codemark.languages.layout import line_end, line_start
-from codemark.languages.rules import Form
+from codemark.languages.layout import line_end
+from codemark.scheme.javascript.functions import JsFunction
+from codemark.scheme.javascript.syntax import CASTS, ERASED_STATEMENTS
+from codemark.scheme.sites import Site
+from codemark.scheme.trees import line_start
 
 CONTINUES_A_LINE = b"([`+-/*<"
 _DIRECTIVE = re.compile(
@@ -21,6 +25,24 @@ _MISSING_FEATURE = re.compile(
     rb"|Array|Intl|Math|Number|Object|Promise|Reflect|String)(?:\??\.\w++)++(?![(\[])"
 )
 _WORD_BYTE = re.compile(rb"[\w$\x80-\xff]")
+_BINDS_TIGHTLY = CASTS | {
+    "type_assertion",
+    "call_expression",
+    "member_expression",
+    "subscript_expression",
+    "instantiation_expression",
+}
+_BINDS_LOOSELY = frozenset(
+    {"binary_expression", "unary_expression", "ternary_expression", "assignment_expression"}
+)
+
+
+def _misread(function: JsFunction) -> Iterator[Node]:
+    """The TypeScript grammar takes `a || !b!(c)` for `(a || !b)!(c)`. These are such places."""
+    for node, kind, _ in function.scopes.visited if function.typed else ():
+        if kind in _BINDS_TIGHTLY:
+            if node.named_children[-1 if kind == "type_assertion" else 0].type in _BINDS_LOOSELY:
+                yield node
 
 
 def _joins_a_neighbour(function: JsFunction, edit: Edit) -> bool:
@@ -69,7 +91,7 @@ def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     if _DIRECTIVE.search(source, above, line_end(source, end)):
         raise Unsafe
     first, last = line_start(source, start), line_end(source, end)
-    if any(node.start_byte < last and first < node.end_byte for node in function.misread):
+    if any(node.start_byte < last and first < node.end_byte for node in _misread(function)):
         raise Unsafe
     for node, kind, _ in function.scopes.visited if function.typed else ():
         if kind in ERASED_STATEMENTS and start <= node.start_byte < end:
@@ -91,14 +113,18 @@ def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     return edits
 
 
-def checked(function: JsFunction, rule: str, form: Form, style: Style) -> list[Edit]:
+def checked(site: Site, style: Style, flip: Flip) -> list[Edit]:
     """A form's flip, unless it is hazardous here or against the project's habits."""
-    if habits.shunned(rule, not form.variant) in style.habits:
+    function = site.function
+    assert isinstance(function, JsFunction)
+    if habits.shunned(site.rule, not site.variant) in style.habits:
         raise Unsafe
     if habits.REBOUND_GLOBALS in style.habits:
         if b"Math" in function.document.words(function.start, function.end):
             raise Unsafe
-    edits = refuse_hazards(function, form.flip(style))
-    if function.is_checked(style) and _bares_a_feature_test(function.document.source, edits):
+    edits = refuse_hazards(function, flip(site, style))
+    if habits.is_checked(function, style) and _bares_a_feature_test(
+        function.document.source, edits
+    ):
         raise Unsafe
     return edits

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
-from codemark.guided.names import ONE_OF_MANY
+from codemark.languages.edits import ONE_OF_MANY, Edit, Style, Unsafe, apply_edits, replace
 from codemark.languages.javascript import habits, single_exit
-from codemark.languages.javascript.functions import Branch, JsFunction
 from codemark.languages.javascript.hazards import refuse_hazards
 from codemark.languages.javascript.origins import value_origin
-from codemark.languages.javascript.reader import functions_of
-from codemark.languages.javascript.syntax import (
+from codemark.languages.javascript.writing import Writer
+from codemark.languages.layout import line_above
+from codemark.scheme.javascript.functions import Branch, JsFunction
+from codemark.scheme.javascript.reader import functions_of
+from codemark.scheme.javascript.syntax import (
     DECLARATIONS,
     PLAIN_TYPES,
     arguments,
@@ -26,11 +27,9 @@ from codemark.languages.javascript.syntax import (
     returned,
     statements,
 )
-from codemark.languages.javascript.units import Parsed
-from codemark.languages.javascript.values import LOGICAL, is_math, is_steady
-from codemark.languages.javascript.writing import Writer
-from codemark.languages.layout import line_above
-from codemark.languages.trees import child, parts
+from codemark.scheme.javascript.units import Parsed
+from codemark.scheme.javascript.values import LOGICAL, is_math, is_steady
+from codemark.scheme.trees import child, parts
 
 _WORTH_NAMING = frozenset(
     {"call_expression", "binary_expression", "ternary_expression", "unary_expression"}
@@ -62,7 +61,7 @@ def _annotation(function: JsFunction, value: Node, style: Style) -> bytes:
     """What a new variable needs so that its value is typed as it was in the `return`."""
     declared = function.return_type
     text = function.document.text(declared) if declared else b""
-    if not function.is_checked(style) or value_origin(value).kind == "formula":
+    if not habits.is_checked(function, style) or value_origin(value).kind == "formula":
         return b""
     if text in PLAIN_TYPES and b"<" not in function.document.text(value):
         return text if _may_infer_its_type(value) else b""
@@ -143,7 +142,7 @@ def _part(function: JsFunction, node: Node, name: bytes, style: Style) -> _Edits
     document = function.document
     if whole is None or b"?." in document.text(whole) or habits.REBOUND_GLOBALS in style.habits:
         return
-    if function.is_checked(style) and node.type == "if_statement":
+    if habits.is_checked(function, style) and node.type == "if_statement":
         return  # The test may be what narrows a type.
     for part in _evaluated_first(function, whole, whole):
         if (
@@ -179,7 +178,7 @@ def _ways(function: JsFunction, name: bytes, style: Style) -> Iterator[_Edits]:
     steps.sort(key=lambda step: step.start_byte)
     yield from (_part(function, step, name, style) for step in steps)
     yield from (_result(function, step, name, style) for step in reversed(steps))
-    if not function.is_checked(style) and ONE_OF_MANY not in style.habits:
+    if not habits.is_checked(function, style) and ONE_OF_MANY not in style.habits:
         yield single_exit.from_branches(function, name, style)
         yield single_exit.from_cases(function, name, style)
 

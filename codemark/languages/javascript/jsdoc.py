@@ -6,9 +6,9 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, apply_edits
-from codemark.languages.javascript.syntax import DECLARATIONS, holder
-from codemark.languages.trees import ancestors
+from codemark.languages.edits import Edit, apply_edits
+from codemark.scheme.javascript.syntax import DECLARATIONS, holder
+from codemark.scheme.trees import ancestors
 
 _CARRIERS = frozenset(
     {*DECLARATIONS, "variable_declarator", "export_statement", "expression_statement", "pair"}

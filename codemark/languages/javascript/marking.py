@@ -2,31 +2,39 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from codemark.carriers.sites import Style, Unit
-from codemark.languages.javascript import checks, hoisting, renaming
-from codemark.languages.javascript.forms import RULES
+from codemark.languages.dialect import Dialect
+from codemark.languages.edits import Edit, Style, Unit
+from codemark.languages.javascript import checks, hazards, hoisting, renaming
+from codemark.languages.javascript.dialect import dialect
+from codemark.languages.javascript.forms import FLIPS
 from codemark.languages.javascript.outline import unit_of
 from codemark.languages.javascript.survey import JavaScriptSurvey
-from codemark.languages.javascript.units import Parsed, parse
-from codemark.languages.protocol import Language, Survey
-from codemark.naming.variables import Variable
+from codemark.languages.markable import Markable, Survey
+from codemark.languages.naming.variables import Variable
+from codemark.scheme.javascript.parsing import dialect_of
+from codemark.scheme.javascript.units import Parsed, parse
+from codemark.scheme.sites import Site
 
 
-class JavaScriptMarking:
-    rules = RULES
+class JavaScriptMarking(Markable):
+    flips = FLIPS
 
-    def __init__(self, language: Language, dialect: str) -> None:
-        self.language = language
-        self._dialect = dialect
+    @functools.cached_property
+    def dialect(self) -> Dialect:
+        return dialect(self.suffix)
+
+    def flip(self, site: Site, style: Style) -> list[Edit]:
+        return hazards.checked(site, style, FLIPS[site.rule])
 
     def _parse(self, source: bytes) -> Parsed:
-        return parse(source, self._dialect, fragments=False)
+        return parse(source, dialect_of(self.suffix), fragments=False)
 
     def syntax_error(self, source: bytes, path: Path) -> str | None:
-        return checks.syntax_error(source, self._dialect, path.suffix.lower())
+        return checks.syntax_error(source, dialect_of(self.suffix), path.suffix.lower())
 
     def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:
         return checks.interface(self._parse(source))

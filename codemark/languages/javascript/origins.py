@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.languages.javascript.bindings import iterated
-from codemark.languages.javascript.syntax import (
+from codemark.base.identifiers import split
+from codemark.languages.naming.lexicon import Words
+from codemark.languages.naming.roles import product_of
+from codemark.languages.naming.variables import Origin, OriginKind
+from codemark.scheme.javascript.bindings import iterated
+from codemark.scheme.javascript.syntax import (
     arguments,
     bare,
     callee_name,
@@ -14,12 +18,8 @@ from codemark.languages.javascript.syntax import (
     operator,
     receiver,
 )
-from codemark.languages.javascript.values import EQUALITY, LOGICAL, RELATIONAL, is_inert
-from codemark.languages.trees import child, parts, spelling
-from codemark.naming.lexicon import Words
-from codemark.naming.roles import product_of
-from codemark.naming.variables import Origin, OriginKind
-from codemark.naming.words import split
+from codemark.scheme.javascript.values import EQUALITY, LOGICAL, RELATIONAL, is_inert
+from codemark.scheme.trees import child, parts, spelling
 
 _LITERALS: dict[str, OriginKind] = {
     "array": "list",

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from codemark.carriers.sites import Unit
+from codemark.languages.edits import Unit
 from codemark.languages.javascript import jsdoc
-from codemark.languages.javascript.syntax import CLASSES, function_name
-from codemark.languages.javascript.units import Piece
-from codemark.languages.layout import indent_at, line_end, line_start, starts_line
+from codemark.languages.layout import indent_at, line_end
 from codemark.languages.optout import OPTED_OUT, opts_out
-from codemark.languages.trees import ancestors
+from codemark.scheme.javascript.syntax import CLASSES, function_name
+from codemark.scheme.javascript.units import Piece
+from codemark.scheme.trees import ancestors, line_start, starts_line
 
 _WRAPPINGS = {"class_body": (b"class _ {\n", b"\n}\n"), "object": (b"_ = {\n", b"\n}\n")}
 

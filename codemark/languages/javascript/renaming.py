@@ -6,19 +6,19 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Binding, Style
-from codemark.guided.names import ONE_OF_MANY
+from codemark.base.identifiers import split
+from codemark.languages.edits import ONE_OF_MANY, Style
 from codemark.languages.javascript import habits, jsdoc
-from codemark.languages.javascript.bindings import binding_of
-from codemark.languages.javascript.functions import JsFunction
-from codemark.languages.javascript.reader import functions_of
-from codemark.languages.javascript.scopes import Local, Scope
-from codemark.languages.javascript.syntax import JSX_TAGS, LOOPS, function_name
-from codemark.languages.javascript.units import Parsed
 from codemark.languages.javascript.usage import describe
-from codemark.languages.trees import child, spelling
-from codemark.naming.variables import Occurrence, Variable, is_mentioned
-from codemark.naming.words import split
+from codemark.languages.naming.variables import Occurrence, Variable, is_mentioned
+from codemark.scheme.javascript.bindings import binding_of
+from codemark.scheme.javascript.functions import JsFunction
+from codemark.scheme.javascript.reader import functions_of
+from codemark.scheme.javascript.scopes import Local, Scope
+from codemark.scheme.javascript.syntax import JSX_TAGS, LOOPS, function_name
+from codemark.scheme.javascript.units import Parsed
+from codemark.scheme.sites import Binding
+from codemark.scheme.trees import child, spelling
 
 _MARKED_UP = re.compile(r"(?:[`\[]|@\w+ +(?:\{.*\} *)?|typeof )([A-Za-z_$][\w$]*)")
 _FOREIGN = frozenset(

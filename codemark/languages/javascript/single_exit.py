@@ -7,14 +7,14 @@ from itertools import pairwise
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unsafe
+from codemark.languages.edits import Edit, Style, Unsafe
 from codemark.languages.javascript import jsdoc
-from codemark.languages.javascript.functions import Branch, JsFunction
-from codemark.languages.javascript.syntax import returned, statements, takes_a_name
-from codemark.languages.javascript.values import is_literal
 from codemark.languages.javascript.writing import Writer
-from codemark.languages.layout import indent_at, starts_line
-from codemark.languages.trees import child, parts
+from codemark.languages.layout import indent_at
+from codemark.scheme.javascript.functions import Branch, JsFunction
+from codemark.scheme.javascript.syntax import returned, statements, takes_a_name
+from codemark.scheme.javascript.values import is_literal
+from codemark.scheme.trees import child, parts, starts_line
 
 _MOST_ARMS = 10
 

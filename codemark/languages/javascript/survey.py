@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import os
 import re
@@ -10,18 +9,17 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from codemark.carriers.sites import Style, Unit
-from codemark.guided.names import ONE_OF_MANY
+from codemark.languages.edits import ONE_OF_MANY, Style, Unit
 from codemark.languages.javascript import habits
 from codemark.languages.javascript.exposure import Exposure
-from codemark.languages.javascript.lexer import GLOBALS, KEYWORDS
-from codemark.languages.javascript.parsing import dialect_of, parse_tree
-from codemark.languages.javascript.reader import read_units
-from codemark.languages.javascript.syntax import CLASSES, FUNCTIONS
-from codemark.languages.javascript.units import parse, unit_nodes
 from codemark.languages.layout import columns
-from codemark.languages.trees import descendants, spelling
-from codemark.textfile import decode_any
+from codemark.languages.markable import Survey, read_source
+from codemark.scheme.javascript.lexer import GLOBALS, KEYWORDS
+from codemark.scheme.javascript.parsing import dialect_of, parse_tree
+from codemark.scheme.javascript.reader import read_units
+from codemark.scheme.javascript.syntax import CLASSES, FUNCTIONS
+from codemark.scheme.javascript.units import parse, unit_nodes
+from codemark.scheme.trees import descendants, spelling
 
 _RESERVED = frozenset(word.decode() for word in KEYWORDS | GLOBALS) | frozenset(
     """if else return continue const let var enum implements interface package private protected
@@ -43,13 +41,6 @@ _OFTEN_FORBIDDEN = (
 _RELATIVE_IMPORT = re.compile(rb"""(?:require\(|from )['"](\.[^'"\n]*?)(?:\.[cm]?[jt]sx?)?['"]""")
 _LARGEST = 1 << 20
 _NOT_OWN = {"dist", "build", "vendor", "third_party", "coverage"}
-
-
-def _read(path: Path) -> bytes:
-    with contextlib.suppress(OSError):
-        if path.is_file() and path.stat().st_size <= _LARGEST:
-            return decode_any(path.read_bytes()).encode("utf-8", "replace")
-    return b""
 
 
 def _settings(root: Path, patterns: Sequence[str]) -> list[Path]:
@@ -109,10 +100,12 @@ def _outer_names(source: bytes, dialect: str) -> tuple[set[str], set[str]]:
     return names, overloaded
 
 
-class JavaScriptSurvey:
+class JavaScriptSurvey(Survey):
     def __init__(self, root: Path, files: Sequence[Path]) -> None:
         own = [p for p in files if not _NOT_OWN.intersection(p.relative_to(root).parts[:-1])]
-        self._sources = {path: _read(path) for path in own if ".min." not in path.name}
+        self._sources = {
+            path: read_source(path, _LARGEST) for path in own if ".min." not in path.name
+        }
         self._exposure = Exposure(self._sources)
         self._imported = {
             Path(os.path.normpath(path.parent / os.fsdecode(name)))
@@ -121,7 +114,7 @@ class JavaScriptSurvey:
             for name in _RELATIVE_IMPORT.findall(source)
         }
         found = _settings(root, (*_SETTINGS, *_LINTERS))
-        settings = b"\n".join(map(_read, found))
+        settings = b"\n".join(map(read_source, found))
         stated = re.search(rb"(?:printWidth|lineWidth)\W+(\d+)", settings) or re.search(
             rb"(?:max_line_length\W+|max-len\W+(?:error|warn|[12])\W+(?:code\W+)?)(\d+)", settings
         )
@@ -130,7 +123,7 @@ class JavaScriptSurvey:
         self._linted = bool(_settings(root, _LINTERS)) or bool(
             re.search(rb'"(?:eslintConfig|xo|standard)"\s*:', settings)
         )
-        compiler = b"".join(map(_read, _settings(root, ("[tj]sconfig.json",))))
+        compiler = b"".join(map(read_source, _settings(root, ("[tj]sconfig.json",))))
         self._checked = re.search(rb'"checkJs"\s*:\s*true', compiler) is not None
 
     @functools.cached_property

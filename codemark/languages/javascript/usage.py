@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
+from codemark.base.identifiers import split
 from codemark.languages.javascript.origins import (
     member_origin,
     noun,
     parameter_origin,
     value_origin,
 )
-from codemark.languages.javascript.scopes import Local, Write
-from codemark.languages.javascript.syntax import (
+from codemark.languages.naming.variables import Origin, Variable
+from codemark.scheme.javascript.scopes import Local, Write
+from codemark.scheme.javascript.syntax import (
     arguments,
     assignment,
     bare,
@@ -23,10 +25,8 @@ from codemark.languages.javascript.syntax import (
     parameters,
     targets,
 )
-from codemark.languages.javascript.values import EQUALITY, RELATIONAL, is_math
-from codemark.languages.trees import ancestors, child, descendants, parts, spelling
-from codemark.naming.variables import Origin, Variable
-from codemark.naming.words import split
+from codemark.scheme.javascript.values import EQUALITY, RELATIONAL, is_math
+from codemark.scheme.trees import ancestors, child, descendants, parts, spelling
 
 _METHODS = {
     "changed": "push pop shift unshift splice sort reverse add set delete clear".split(),
@@ -37,20 +37,12 @@ _METHODS = {
 }
 
 
-def _accumulates(variable: Variable, sign: str, amount: str) -> None:
-    variable.uses.add("changed")
-    if sign == "+":
-        variable.uses.add("counter" if amount == "1" else "sum")
-    else:
-        variable.uses.add("product" if sign == "*" else "decreases")
-
-
 def _updates(variable: Variable, value: Node, assigned: Node) -> bool:
     """Record `x = x + 1`, `x = Math.max(x, y)` and `if (y > x) x = y`: no new meaning."""
     name = variable.name
     if value.type == "binary_expression" and spelling(child(value, "left")) == name:
         if operator(value) not in ("||", "??"):
-            _accumulates(variable, operator(value), spelling(child(value, "right")))
+            variable.accumulates(operator(value), spelling(child(value, "right")))
         return True
     if value.type == "call_expression" and callee_name(value) in ("max", "min"):
         if name in map(spelling, arguments(value)):
@@ -59,11 +51,8 @@ def _updates(variable: Variable, value: Node, assigned: Node) -> bool:
     branch = next((a for a in ancestors(assigned) if a.type == "if_statement"), None)
     test = bare(child(branch, "condition")) if branch else None
     if test is not None and operator(test) in RELATIONAL:
-        sides = [spelling(side) for side in operands(test)]
-        if {*sides} == {name, spelling(value)}:
-            grows = (operator(test)[0] == "<") == (sides[0] == name)
-            variable.uses |= {"changed", "maximum" if grows else "minimum"}
-            return True
+        left, right = map(spelling, operands(test))
+        return variable.keeps_extreme(spelling(value), left, operator(test), right)
     return False
 
 
@@ -73,10 +62,10 @@ def _origin(variable: Variable, local: Local, write: Write) -> tuple[Origin | No
     if node.type == "catch_clause":
         return Origin("error" if child(node, "parameter") == write.name else "other"), None
     if node.type == "update_expression":
-        _accumulates(variable, operator(node)[0], "1")
+        variable.accumulates(operator(node)[0], "1")
         return None, None
     if node.type == "augmented_assignment_expression":
-        _accumulates(variable, operator(node)[:-1], spelling(child(node, "right")))
+        variable.accumulates(operator(node)[:-1], spelling(child(node, "right")))
         return None, None
     if local.kind == "parameter" and write == local.declaration:
         variable.uses.add("parameter")

@@ -6,26 +6,24 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits
+from codemark.languages.edits import Edit, Style, Unsafe, apply_edits, replace
 from codemark.languages.javascript import habits
-from codemark.languages.javascript.conditions import negation
-from codemark.languages.javascript.functions import JsFunction
 from codemark.languages.javascript.hazards import CONTINUES_A_LINE
-from codemark.languages.javascript.syntax import DECLARATIONS, statements, targets
-from codemark.languages.layout import (
-    indent_at,
-    line_start,
-    reindent,
-    rest_of_line,
-    starts_line,
-    swap,
+from codemark.languages.layout import indent_at, reindent, rest_of_line, swap
+from codemark.scheme.javascript.choices import Choice
+from codemark.scheme.javascript.conditions import OPPOSITE, negated_operand
+from codemark.scheme.javascript.functions import JsFunction
+from codemark.scheme.javascript.syntax import (
+    DECLARATIONS,
+    LOOSE_CASTS,
+    LOOSER_THAN_A_CONDITION,
+    bare,
+    operator,
+    statements,
+    targets,
 )
-from codemark.languages.trees import child, parts
+from codemark.scheme.trees import child, line_start, parts, starts_line
 
-LOOSER_THAN_A_CONDITION = frozenset(
-    {"ternary_expression", "assignment_expression", "augmented_assignment_expression"}
-    | {"sequence_expression", "yield_expression", "arrow_function"}
-)
 _LEADS_ON = re.compile(rb"[ \t]*+\n?[ \t(?]*+")
 _ABOUT_ORDER = re.compile(rb"(?i)\b(otherwise|else|above|below|first|then|fall\w*)\b")
 
@@ -135,6 +133,9 @@ class Writer:
         offset = condition.start_byte
         return apply_edits(self.text(condition), [Edit(start - offset, end - offset, new)])
 
+    def choice(self, choice: Choice) -> bytes:
+        return b"%s ? %s : %s" % tuple(map(self.unwrapped, choice))
+
     def declaring(self, keyword: bytes) -> bytes:
         return b"var " if habits.ONLY_VAR in self._habits else keyword
 
@@ -184,3 +185,15 @@ class Writer:
         if re.search(rb"\n\s*;\Z", self._source[slice(*last.byte_range)]):
             raise Unsafe  # That semicolon guards the next line.
         return [Edit(first.start_byte, last.end_byte, text)]
+
+
+def negation(condition: Node) -> Edit:
+    """The edit that negates a condition for which `is_negative` has an answer."""
+    node = bare(condition)
+    if node.type == "binary_expression":
+        return replace(child(node, "operator"), OPPOSITE[operator(node)])
+    if inner := negated_operand(node):
+        return Edit(node.start_byte, inner.start_byte, b"")
+    if condition.type in LOOSE_CASTS:
+        raise Unsafe
+    return Edit(condition.start_byte, condition.start_byte, b"!")

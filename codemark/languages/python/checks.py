@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, apply_edits, replace
-from codemark.languages.python.lexer import SCANNER
-from codemark.languages.python.syntax import parse_tree
-from codemark.languages.trees import child, descendants, first_error
+from codemark.languages.edits import Edit, apply_edits, replace
+from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.python.syntax import parse_tree
+from codemark.scheme.trees import child, descendants, first_error
 
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _FIELDS = ("interpolation", "format_expression")

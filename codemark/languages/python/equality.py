@@ -7,9 +7,9 @@ from collections.abc import Collection
 
 from tree_sitter import Node
 
-from codemark.languages.python.syntax import parse_tree
-from codemark.languages.trees import child, descendants, parts
-from codemark.patterns import possessive
+from codemark.scheme.patterns import possessive
+from codemark.scheme.python.syntax import parse_tree
+from codemark.scheme.trees import child, descendants, parts
 
 _USUAL = re.compile(
     rb"def __ne__\(self, other.*:\s+return not \(?self(?: == other|\.__eq__\(other\))\)?\n"

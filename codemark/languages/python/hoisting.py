@@ -8,12 +8,13 @@ from collections.abc import Iterator
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Style, Unsafe, apply_edits, replace
-from codemark.languages.layout import line_end, line_start
+from codemark.languages.edits import Edit, Style, Unsafe, apply_edits, replace
+from codemark.languages.layout import line_end
 from codemark.languages.python.habits import FINALISERS, REBOUND_BUILTINS, gives_no_value
 from codemark.languages.python.origins import arguments, callee_name, receiver, value_origin
-from codemark.languages.python.reader import outermost_functions
-from codemark.languages.python.syntax import (
+from codemark.languages.python.writing import Writer, spaced
+from codemark.scheme.python.reader import outermost_functions
+from codemark.scheme.python.syntax import (
     SCOPES,
     Branch,
     PyFunction,
@@ -23,8 +24,7 @@ from codemark.languages.python.syntax import (
     returned,
     statements,
 )
-from codemark.languages.python.writing import Writer, spaced
-from codemark.languages.trees import bare, child, descendants, parts
+from codemark.scheme.trees import bare, child, descendants, line_start, parts
 
 _WORTH_NAMING = frozenset(
     {"call", "binary_operator", "comparison_operator", "boolean_operator", "not_operator"}

@@ -1,7 +1,4 @@
-"""Keep what a checker infers from the first assignment to a variable.
-
-`declare_the_same` decides what is a site, so the scheme fixes it. The refusals look closer.
-"""
+"""Keep what a type checker infers from the first assignment to a variable."""
 
 from __future__ import annotations
 
@@ -9,40 +6,13 @@ from collections.abc import Iterable, Iterator
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Unsafe
-from codemark.languages.python.bindings import parameter_names, targets
-from codemark.languages.python.syntax import COMPREHENSIONS, SCOPES, PyFunction
-from codemark.languages.trees import bare, child, descendants, parts
+from codemark.languages.edits import Unsafe
+from codemark.scheme.python.bindings import parameter_names, targets
+from codemark.scheme.python.syntax import COMPREHENSIONS, SCOPES, PyFunction
+from codemark.scheme.trees import bare, child, descendants, parts
 
 _FILLERS = (b"append", b"add", b"extend", b"update")
 _UNTYPED_VALUES = (b"None", b"[]", b"{}", b"set()", b"list()", b"dict()")
-
-
-def _first_bindings(function: PyFunction, block: list[Node], before: int) -> set[bytes]:
-    """Variables that the block assigns, and that nothing before that offset mentions.
-
-    A type checker takes their type from whichever assignment comes first.
-    """
-    document = function.document
-    names: set[bytes] = set()
-    for statement in block:
-        for node in descendants(statement, ("call", "return_statement", "raise_statement")):
-            if node.type in ("assignment", "for_statement"):
-                target = child(node, "left")
-                for leaf in [target] if target.type == "attribute" else descendants(target):
-                    if leaf.type == "attribute" or leaf.type == "identifier":
-                        names.add(document.text(leaf))
-            elif node.type in ("function_definition", "class_definition", "as_pattern_target"):
-                names.add(document.text(parts(node)[0]))
-    return {name for name in names if not function.mentions(name, end=before)}
-
-
-def declare_the_same(function: PyFunction, first: list[Node], second: list[Node]) -> bool:
-    """Whether swapping two blocks would change the type that a checker infers for a name."""
-    start = first[0].start_byte
-    return function.typed and bool(
-        _first_bindings(function, first, start) & _first_bindings(function, second, start)
-    )
 
 
 def _nodes(statements: Iterable[Node]) -> Iterator[Node]:

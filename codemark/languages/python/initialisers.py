@@ -1,4 +1,4 @@
-"""Assignments that can move, because nothing can tell when they happen."""
+"""Refuse to move an assignment if something could tell when it happens."""
 
 from __future__ import annotations
 
@@ -6,34 +6,11 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Style, Unsafe
+from codemark.languages.edits import Style, Unsafe
 from codemark.languages.python.habits import FINALISERS
 from codemark.languages.python.scopes import Scopes
-from codemark.languages.python.syntax import SCOPES, PyFunction
-from codemark.languages.trees import ancestors, child, descendants, spelling
-
-_CONSTANTS = frozenset({"integer", "float", "true", "false", "none"})
-
-
-def is_inert(value: Node) -> bool:
-    """A constant or an empty container: evaluating it runs no code and reads no variable."""
-    if value.type == "unary_operator":
-        return child(value, "argument").type in ("integer", "float")
-    if value.type == "string":
-        return all(part.type != "interpolation" for part in value.named_children)
-    if value.type in ("list", "dictionary", "tuple"):
-        return not value.named_child_count
-    return value.type in _CONSTANTS
-
-
-def is_new(function: PyFunction, name: Node, before: Node) -> bool:
-    """Whether a plain local is first mentioned at or after the statement `before`."""
-    if name.type != "identifier":
-        return False
-    text = function.document.text(name)
-    return text not in function.document.words(
-        function.node.start_byte if function.node else function.start, before.start_byte
-    )
+from codemark.scheme.python.syntax import SCOPES, PyFunction
+from codemark.scheme.trees import ancestors, descendants, spelling
 
 
 def refuse_captured(function: PyFunction, names: list[Node], style: Style) -> None:

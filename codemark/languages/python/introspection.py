@@ -15,9 +15,9 @@ from pathlib import Path
 
 from tree_sitter import Node
 
-from codemark.languages.python.reader import outermost_functions
-from codemark.languages.python.syntax import parse_tree
-from codemark.languages.trees import child, descendants, parts, spelling
+from codemark.scheme.python.reader import outermost_functions
+from codemark.scheme.python.syntax import parse_tree
+from codemark.scheme.trees import child, descendants, parts, spelling
 
 _READS_A_FRAME = frozenset({"f_locals", "getargvalues", "co_varnames"})
 _CLIMBS = frozenset(

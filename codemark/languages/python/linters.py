@@ -6,9 +6,9 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Unsafe
-from codemark.languages.python.syntax import SCOPES, Spot
-from codemark.languages.trees import bare, descendants, parts
+from codemark.languages.edits import Unsafe
+from codemark.scheme.python.syntax import SCOPES, Spot
+from codemark.scheme.trees import bare, descendants, parts
 
 _TAKES_A_TUPLE = re.compile(rb"isinstance\([^,]+,|.+\.(?:starts|ends)with\(")
 

@@ -9,24 +9,25 @@ from pathlib import Path
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Style, Unit
-from codemark.carriers.table import Channel
-from codemark.languages.layout import line_end, line_start, starts_line
+from codemark.base.identifiers import split
+from codemark.languages.edits import Style, Unit
+from codemark.languages.layout import line_end
+from codemark.languages.markable import Markable, Survey
+from codemark.languages.naming.variables import Occurrence, Variable, is_mentioned
 from codemark.languages.optout import OPTED_OUT, opts_out
-from codemark.languages.protocol import Language, Survey
 from codemark.languages.python import checks, hoisting
-from codemark.languages.python.forms import RULES
+from codemark.languages.python.dialect import DIALECT
+from codemark.languages.python.forms import FLIPS
 from codemark.languages.python.habits import CAMEL_CASE, REBOUND_BUILTINS
-from codemark.languages.python.lexer import SCANNER
-from codemark.languages.python.reader import outermost_functions, read_units
 from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.survey import PythonSurvey
-from codemark.languages.python.syntax import is_docstring, parse, parse_tree
 from codemark.languages.python.usage import describe
 from codemark.languages.python.writing import last_token_end
-from codemark.languages.trees import ancestors, child, descendants, spelling
-from codemark.naming.variables import Occurrence, Variable, is_mentioned
-from codemark.naming.words import split
+from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.python.reader import outermost_functions, read_units
+from codemark.scheme.python.syntax import is_docstring, parse, parse_tree
+from codemark.scheme.table import Channel
+from codemark.scheme.trees import ancestors, child, descendants, line_start, spelling, starts_line
 
 _COMPILES_SOURCE = re.compile(
     rb"@[\w.]*\b(n?jit|script\w*|kernel|g?u?vectorize|cfunc|stencil|autograph|to_static)\b"
@@ -69,11 +70,9 @@ def _is_lambda_parameter(node: Node) -> bool:
     return any(above.type == "lambda_parameters" for above in ancestors(node))
 
 
-class PythonMarking:
-    rules = RULES
-
-    def __init__(self, language: Language) -> None:
-        self.language = language
+class PythonMarking(Markable):
+    flips = FLIPS
+    dialect = DIALECT
 
     def syntax_error(self, source: bytes, path: Path) -> str | None:
         return checks.syntax_error(source)

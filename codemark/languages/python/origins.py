@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.languages.trees import bare, child, parts, spelling
-from codemark.naming.lexicon import Words
-from codemark.naming.roles import product_of
-from codemark.naming.variables import Origin, OriginKind
-from codemark.naming.words import split
+from codemark.base.identifiers import split
+from codemark.languages.naming.lexicon import Words
+from codemark.languages.naming.roles import product_of
+from codemark.languages.naming.variables import Origin, OriginKind
+from codemark.scheme.trees import bare, child, parts, spelling
 
 _LITERALS: dict[str, OriginKind] = {
     "list": "list",

@@ -7,7 +7,7 @@ import re
 from tree_sitter import Node
 
 from codemark.languages.python.scopes import Scopes
-from codemark.languages.trees import child, descendants, parts, spelling
+from codemark.scheme.trees import child, descendants, parts, spelling
 
 _OWN_NAMES = frozenset({"locals", "eval", "exec", "execfile", "breakpoint"})
 _OWN_NAMES_WITHOUT_ARGUMENTS = frozenset({"vars", "dir"})

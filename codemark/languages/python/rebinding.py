@@ -6,8 +6,8 @@ import re
 
 from tree_sitter import Node
 
-from codemark.languages.python.syntax import SCOPES
-from codemark.languages.trees import ancestors, child
+from codemark.scheme.python.syntax import SCOPES
+from codemark.scheme.trees import ancestors, child
 
 _RELIED_ON = rb"(?:len|ord|isinstance|sorted|min|max|open|print|map|filter|reduce)\b"
 _MENTION = re.compile(rb"(?<![\w.])" + _RELIED_ON)

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 from tree_sitter import Node
 
-from codemark.languages.python.bindings import parameter_names, positional_caller, targets
-from codemark.languages.python.syntax import COMPREHENSIONS
-from codemark.languages.trees import child, descendants, parts, spelling
+from codemark.scheme.python.bindings import parameter_names, positional_caller, targets
+from codemark.scheme.python.syntax import COMPREHENSIONS
+from codemark.scheme.trees import child, descendants, parts, spelling
 
 _PINS_ALL_INSIDE = frozenset(
     {"import_statement", "import_from_statement", "global_statement", "case_pattern"}

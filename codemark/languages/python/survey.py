@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import builtins
-import contextlib
 import functools
 import keyword
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from codemark.carriers.sites import Style, Unit
-from codemark.guided.names import ONE_OF_MANY
+from codemark.languages.edits import ONE_OF_MANY, Style, Unit
 from codemark.languages.layout import columns
+from codemark.languages.markable import Survey, read_source
 from codemark.languages.python.equality import has_odd_inequality, tests_that_see_order
 from codemark.languages.python.habits import (
     CAMEL_CASE,
@@ -26,9 +25,8 @@ from codemark.languages.python.habits import (
 from codemark.languages.python.introspection import Introspection
 from codemark.languages.python.own_names import BUILTINS, aliases_in, reads_own_names
 from codemark.languages.python.rebinding import exports_a_builtin, rebinds_a_builtin
-from codemark.languages.python.syntax import parse_tree
-from codemark.languages.trees import descendants, spelling
-from codemark.textfile import decode_any
+from codemark.scheme.python.syntax import parse_tree
+from codemark.scheme.trees import descendants, spelling
 
 _RESERVED = frozenset(dir(builtins)) | {*keyword.kwlist, "self", "cls", "copyright", "license"}
 _OLD_PYTHON = re.compile(
@@ -50,17 +48,10 @@ _SETTINGS = (
 )
 
 
-def _read(path: Path) -> bytes:
-    with contextlib.suppress(OSError):
-        if path.is_file():
-            return decode_any(path.read_bytes()).encode("utf-8", "replace")
-    return b""
-
-
-class PythonSurvey:
+class PythonSurvey(Survey):
     def __init__(self, root: Path, files: Sequence[Path], parameters: bool) -> None:
         self._parameters = parameters
-        self._sources = {path: _read(path) for path in files}
+        self._sources = {path: read_source(path) for path in files}
         self._exposed = Introspection(self._sources).exposed
         everything = self._sources.values()
         self._aliases = frozenset(name for source in everything for name in aliases_in(source))
@@ -71,7 +62,7 @@ class PythonSurvey:
             self._habits.add(FINALISERS)
         if has_odd_inequality(everything):
             self._habits.add(CUSTOM_INEQUALITY)
-        settings = b"\n".join(_read(root / name) for name in _SETTINGS)
+        settings = b"\n".join(read_source(root / name) for name in _SETTINGS)
         if _OLD_PYTHON.search(settings):
             self._habits.add(OLD_PYTHON)
         stated = re.search(rb"(?m)^\s*(?:max[-_])?line[-_]length\s*=\s*(\d+)", settings)

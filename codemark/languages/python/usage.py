@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from tree_sitter import Node
 
-from codemark.languages.python.bindings import PATTERNS, positional_caller, targets
+from codemark.base.identifiers import split
+from codemark.languages.naming.variables import Origin, Variable
 from codemark.languages.python.origins import (
     arguments,
     callee_name,
@@ -13,10 +14,9 @@ from codemark.languages.python.origins import (
     receiver,
     value_origin,
 )
-from codemark.languages.python.syntax import assignment
-from codemark.languages.trees import bare, child, descendants, parts, spelling, wrapped
-from codemark.naming.variables import Origin, Variable
-from codemark.naming.words import split
+from codemark.scheme.python.bindings import PATTERNS, positional_caller, targets
+from codemark.scheme.python.syntax import assignment
+from codemark.scheme.trees import bare, child, descendants, parts, spelling, wrapped
 
 _MUTATORS = frozenset(
     "append appendleft add extend insert update pop popleft remove sort reverse clear".split()
@@ -80,19 +80,11 @@ def _bound(variable: Variable, node: Node) -> bool:
     return True
 
 
-def _accumulates(variable: Variable, operator: str, amount: Node) -> None:
-    variable.uses.add("changed")
-    if operator == "+":
-        variable.uses.add("counter" if spelling(amount) == "1" else "sum")
-    else:
-        variable.uses.add("product" if operator == "*" else "decreases")
-
-
 def _updates(variable: Variable, value: Node, holder: Node) -> bool:
     """Record `x = x + 1`, `x = max(x, y)` and `if y > x: x = y`, which give no new meaning."""
     name = variable.name
     if value.type == "binary_operator" and spelling(child(value, "left")) == name:
-        _accumulates(variable, child(value, "operator").type, child(value, "right"))
+        variable.accumulates(child(value, "operator").type, spelling(child(value, "right")))
         return True
     if value.type == "call" and callee_name(value) in ("max", "min"):
         if name in map(spelling, arguments(value)):
@@ -102,10 +94,7 @@ def _updates(variable: Variable, value: Node, holder: Node) -> bool:
     test = block.parent.child_by_field_name("condition") if block and block.parent else None
     if test is not None and bare(test).type == "comparison_operator":
         sides = [spelling(part) for part in bare(test).children]
-        if len(sides) == 3 and sides[1][0] in "<>" and {*sides[::2]} == {name, spelling(value)}:
-            grows = (sides[1][0] == "<") == (sides[0] == name)
-            variable.uses |= {"changed", "maximum" if grows else "minimum"}
-            return True
+        return len(sides) == 3 and variable.keeps_extreme(spelling(value), *sides)
     return False
 
 
@@ -118,7 +107,7 @@ def _used(variable: Variable, node: Node) -> None:
     if parent.type == "return_statement":
         uses.add("returned")
     elif parent.type == "augmented_assignment" and child(parent, "left") == node:
-        _accumulates(variable, child(parent, "operator").type[:-1], child(parent, "right"))
+        variable.accumulates(child(parent, "operator").type[:-1], spelling(child(parent, "right")))
     elif parent.type == "keyword_argument":
         variable.labels.append(split(spelling(child(parent, "name"))))
     elif parent.type == "assignment" and child(parent, "left").type == "attribute":

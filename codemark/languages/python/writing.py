@@ -6,18 +6,11 @@ import re
 
 from tree_sitter import Node
 
-from codemark.carriers.sites import Edit, Unsafe
-from codemark.languages.layout import (
-    indent_at,
-    line_above,
-    line_end,
-    line_start,
-    reindent,
-    rest_of_line,
-    starts_line,
-)
-from codemark.languages.python.syntax import PyFunction, statements
-from codemark.languages.trees import bare, descendants
+from codemark.languages.edits import Edit, Unsafe
+from codemark.languages.layout import indent_at, line_above, line_end, reindent, rest_of_line
+from codemark.scheme.python.choices import Choice
+from codemark.scheme.python.syntax import PyFunction, statements
+from codemark.scheme.trees import bare, descendants, line_start, starts_line
 
 _ORDER_WORDS = re.compile(
     rb"#.*\b(otherwise|else|above|below|first|then|next|fall(s|ing)? ?(back|through)|if not"
@@ -29,6 +22,7 @@ _DIRECTIVE = re.compile(
     rb"# *(no(qa|sec|semgrep|inspection)|pyre-|(type|pragma|pylint|pyright|pyrefly|ruff|ty|fmt):)"
 )
 _ONE_WORD = re.compile(rb"[\w\x80-\xff]{2}")
+_READ_BY_TYPE_CHECKERS = {b"TYPE_CHECKING", b"version_info", b"platform", b"__debug__"}
 
 
 def last_token_end(node: Node) -> int:
@@ -106,6 +100,10 @@ class Writer:
             raise Unsafe
         return b"(" + text + b")" if node.type in ("named_expression", "yield") else text
 
+    def choice(self, choice: Choice) -> bytes:
+        refuse_static(self.function, choice.condition)
+        return b"%s if %s else %s" % tuple(map(self.expression, choice))
+
     def end(self, last: Node) -> int:
         """The end of a statement's last line, and of the comments indented under it."""
         end = last_token_end(last)
@@ -167,3 +165,9 @@ class Writer:
         within = self.source[first.start_byte : self.end(last)]
         if _CASE_WORDS.search(above) or _ORDER_WORDS.search(above + within):
             raise Unsafe
+
+
+def refuse_static(function: PyFunction, condition: Node) -> None:
+    """Type checkers skip code for another platform only behind the usual spelling of the test."""
+    if _READ_BY_TYPE_CHECKERS.intersection(function.document.words(*condition.byte_range)):
+        raise Unsafe

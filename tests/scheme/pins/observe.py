@@ -5,8 +5,8 @@ import hashlib
 import tarfile
 from pathlib import Path
 
-from codemark.carriers.reader import read_carriers
-from codemark.verifying.guessing import by_suffix
+from codemark.languages import by_suffix
+from codemark.scheme.reader import read_carriers
 
 HERE = Path(__file__).parent
 COLUMNS = ("digest", "channel", "variant", "line", "end_line", "unit", "oddity")

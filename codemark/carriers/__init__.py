@@ -1,1 +1,0 @@
-"""Carriers: read from source text alone, without the key, a model or the original."""

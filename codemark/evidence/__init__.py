@@ -1,0 +1,1 @@
+"""From scored carriers to true p-values. Nothing here reads a file."""

@@ -1,0 +1,80 @@
+"""Which frequency a text is marked at, and which tags may be named for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from codemark.evidence.mixtures import copies_in, weigh_among
+from codemark.evidence.scan import Finding, Scan
+from codemark.evidence.screening import peaks, screen
+from codemark.scheme.secret import FREQUENCIES
+from codemark.scheme.space import UNTAGGED, Integers
+
+_ALWAYS_WEIGHED = 3
+_PROMISING = 2.0
+"""The surprise, beyond the cost of the search, at which any further lead is weighed."""
+
+
+@dataclass(frozen=True)
+class TagEvidence:
+    tag: str | None
+    """None if no known tag has this frequency, or if more than one has."""
+    frequency: int
+    log10_p: float
+    """With the search over frequencies paid for."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    finding: Finding
+    """The evidence at `frequency`, before the penalty."""
+    frequency: int
+    penalty: float
+    """What the search over frequencies adds to each log10 p of the finding."""
+    tags: tuple[TagEvidence, ...]
+    """Those that may be named, strongest first."""
+
+
+def trace(
+    scan: Scan, positions: Integers, tags: Mapping[str, int], *, extract: bool, alpha: float
+) -> Trace:
+    """Look for the untagged mark, for each tag's, and with `extract` at every other frequency.
+
+    The three searches share the error rate equally, so a long ledger does not weaken the first.
+    """
+    findings = {UNTAGGED: scan.weigh(positions, UNTAGGED)}
+    if not tags and not extract:
+        return Trace(findings[UNTAGGED], UNTAGGED, 0.0, ())
+    names: dict[int, str | None] = {}
+    for tag, frequency in tags.items():
+        names[frequency] = None if frequency in names else tag
+
+    def penalty(frequency: int) -> float:
+        rivals = 1 if frequency == UNTAGGED else len(names) if frequency in names else FREQUENCIES
+        return math.log10((1 + bool(tags) + extract) * rivals)
+
+    def log10_p(frequency: int) -> float:
+        return findings[frequency].log10_p + penalty(frequency)
+
+    candidates = (names.keys() | (peaks(scan, positions) if extract else set())) - {UNTAGGED}
+    leads = screen(scan, positions, sorted(candidates))
+    # Not the peaks: they were picked for standing out, so each would seem to be a copy.
+    copies = copies_in(scan, positions, sorted(names))
+    promise = {
+        lead.frequency: lead.surprise - math.log(10) * penalty(lead.frequency) for lead in leads
+    }
+    for rank, lead in enumerate(sorted(leads, key=lambda lead: -promise[lead.frequency])):
+        frequency = lead.frequency
+        if rank < _ALWAYS_WEIGHED or promise[frequency] > _PROMISING or frequency in copies:
+            if not lead.is_harmonic():
+                findings[frequency] = weigh_among(scan, positions, frequency, copies)
+
+    ranked = sorted(findings, key=log10_p)
+    named = tuple(
+        TagEvidence(names.get(frequency), frequency, round(log10_p(frequency), 3))
+        for frequency in ranked
+        if frequency != UNTAGGED and log10_p(frequency) <= math.log10(alpha)
+    )
+    return Trace(findings[ranked[0]], ranked[0], penalty(ranked[0]), named)

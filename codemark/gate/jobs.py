@@ -1,0 +1,67 @@
+"""A file and its units on their way through the pipeline."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from codemark.base.textfile import TextFile
+from codemark.languages.edits import Style, Unit, apply_edits
+from codemark.languages.markable import Markable
+
+
+@dataclass(frozen=True)
+class Rename:
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A new text for a unit."""
+
+    text: bytes
+    renames: tuple[Rename, ...] = ()
+    rewritten: bool = False
+
+
+@dataclass(eq=False)
+class UnitJob:
+    file: FileJob
+    unit: Unit
+    accepted: Proposal
+    """The latest text that passed the gate. At first, the original."""
+    left_alone: str | None = None
+
+    @property
+    def original(self) -> bytes:
+        return self.unit.text(self.file.text.source)
+
+    @property
+    def changed(self) -> bool:
+        return self.accepted.text != self.original
+
+
+Change = tuple[UnitJob, Proposal]
+
+
+@dataclass(eq=False)
+class FileJob:
+    path: Path
+    text: TextFile
+    language: Markable
+    pending: list[UnitJob] = field(default_factory=list)
+    """The units that are missing from the record."""
+    style: Style = field(default_factory=Style)
+
+    def source(self, trial: Mapping[UnitJob, Proposal] | None = None) -> bytes:
+        """The file with its accepted changes, and those on trial."""
+        edits = [job.unit.edit((trial or {}).get(job, job.accepted).text) for job in self.pending]
+        return apply_edits(self.text.source, edits)
+
+    @functools.cached_property
+    def open_units(self) -> list[UnitJob]:
+        """The pending units that nothing forbids changing."""
+        return [job for job in self.pending if job.left_alone is None]

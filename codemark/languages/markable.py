@@ -1,0 +1,74 @@
+"""What a language provides for marking. The defaults are those of one that is only rewritten."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+
+from codemark.base.textfile import decode_any
+from codemark.languages.dialect import Dialect
+from codemark.languages.edits import Edit, Flip, Style, Unit
+from codemark.languages.naming.variables import Variable
+from codemark.scheme.reader import Reader
+from codemark.scheme.sites import Site
+
+
+def read_source(path: Path, largest: float = float("inf")) -> bytes:
+    """A file of the project as UTF-8. Empty if it is missing, unreadable or too large."""
+    with contextlib.suppress(OSError):
+        if path.is_file() and path.stat().st_size <= largest:
+            return decode_any(path.read_bytes()).encode("utf-8", "replace")
+    return b""
+
+
+class Survey:
+    """What must be known about the whole project before any of it is changed."""
+
+    def style(self, path: Path, source: bytes) -> Style:
+        return Style()
+
+    def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
+        """Why code elsewhere depends on how this unit is written."""
+        return None
+
+
+class Markable(ABC):
+    flips: Mapping[str, Flip] = MappingProxyType({})
+    """One for each of the reader's rules."""
+
+    def __init__(self, reader: Reader, suffix: str) -> None:
+        self.reader = reader
+        self.suffix = suffix
+
+    @property
+    def dialect(self) -> Dialect:
+        """For rewrite mode. Prose has none."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def syntax_error(self, source: bytes, path: Path) -> str | None:
+        """What the language's real parser has against the file."""
+
+    @abstractmethod
+    def units(self, source: bytes) -> list[Unit]:
+        """The file's units in order, with those frozen that say so or that it can see must be."""
+
+    @abstractmethod
+    def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:
+        """What marking must not change, by the words that describe it to the user."""
+
+    def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
+        return Survey()
+
+    def flip(self, site: Site, style: Style) -> list[Edit]:
+        """The edits that give the site its other variant. Raises Unsafe."""
+        return self.flips[site.rule](site, style)
+
+    def variables(self, text: bytes, style: Style) -> list[Variable]:
+        """The variables of one unit that can be renamed without any effect."""
+        return []
+
+    def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
+        """Each safe way to hold one of the unit's values in a new variable, the best first."""
+        return iter(())

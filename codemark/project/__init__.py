@@ -1,0 +1,1 @@
+"""What belongs to the user's project: settings, keys, files, git, the record and the ledger."""

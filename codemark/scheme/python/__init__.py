@@ -1,0 +1,1 @@
+"""Scheme 1's reading of Python."""

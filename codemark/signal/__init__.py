@@ -1,1 +1,0 @@
-"""The keyed signal: permutation, perturbation, and the statistics that find it."""
