@@ -23,7 +23,7 @@ from codemark.reports.colours import paint
 
 _SETTINGS = (
     "model device mode strength family test_command test_timeout format_command rename_parameters"
-    " rounds candidates prose"
+    " rounds candidates prose profile endpoint time_budget"
 )
 
 
@@ -50,6 +50,9 @@ def print_summary(result: MarkResult, verb: str, stream: TextIO) -> None:
     for file in result.files:
         for unit in file.left_alone:
             lines.append(inert(f"  left alone: {file.path}:{unit.line} {unit.name}: {unit.reason}"))
+        for edit in file.dropped:
+            place = f"{file.path}:{edit.line} {edit.name}"
+            lines.append(inert(f"  dropped: {place}: {edit.edit}: {edit.reason}"))
         if file.status == "skipped" and file.reason in LEFT_OUT_BY_DEFAULT:
             routine[str(file.reason).removeprefix("a ").split()[0]] += 1
         elif file.status == "skipped":
@@ -86,8 +89,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     changed("--staged", action="store_true", help="only the files that are staged in git")
     changed("--since", metavar="REF", help="only the files changed since this commit or branch")
     add("--model", metavar="M", help="a Hugging Face name, a folder, a GGUF file, or builtin")
+    add("--endpoint", metavar="URL", help="a server that runs the model")
     add("--device", help="cpu, cuda or mps (default: the best there is)")
     add("--mode", choices=("guided", "rewrite"), help="default: guided")
+    add("--profile", choices=("plain", "dense"), help="how far edits go (default: plain)")
     add("--strength", type=float, metavar="K", help="the perturbation's size (default: 4)")
     add("--family", choices=("fourier", "square"), help="the perturbation's shape")
     add("--tag", metavar="T", help="a recipient or release that this copy can be traced to")
@@ -95,12 +100,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     tests("--test-command", metavar="CMD", help="run at the root of a scratch copy")
     tests("--no-tests", action="store_true", help="rely on static checks alone")
     add("--test-timeout", type=float, metavar="SECONDS", help="for one run of the tests")
+    add("--check-command", action="append", default=[], metavar="CMD", help="must find nothing new")
     add("--format-command", metavar="CMD", help="run on the changed files before the tests")
     add("--exclude", action="append", default=[], metavar="GLOB", help="leave these files out")
     add("--disable", action="append", default=[], metavar="RULE", help="never apply this rule")
     add("--rename-parameters", action="store_true", default=None, help="see docs/marking.md")
     add("--rounds", type=int, metavar="N", help="rounds of Reflexion in rewrite mode (default: 3)")
     add("--candidates", type=int, metavar="N", help="rewrites sampled per unit and round")
+    add("--time-budget", type=float, metavar="SECONDS", help="for the model's work")
     add("--prose", action="store_true", default=None, help="also rewrite Markdown, reST and text")
     add("--force", action="store_true", help="also mark units that are in the record")
     add("--output", type=Path, metavar="DIR", help="write a marked copy, and change nothing here")
@@ -130,6 +137,7 @@ def run(arguments: argparse.Namespace) -> int:
     flags = {name: getattr(arguments, name) for name in _SETTINGS.split()}
     flags["exclude"] = [*config.exclude, *arguments.exclude]
     flags["disable"] = [*config.disable, *arguments.disable]
+    flags["check_commands"] = [*config.check_commands, *arguments.check_command]
     config = config.updated(flags, "command line")
     request = Request(
         root,

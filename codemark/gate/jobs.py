@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +18,17 @@ class Rename:
     new: str
 
 
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One edit among a proposal's, which can be left out without losing the others."""
+
+    rule: str
+    what: str
+    """As the user is told, such as "idx → index"."""
+    redo: Callable[[bytes], bytes]
+    """Makes the edit in any version of the unit that still has its place. Others stay the same."""
+
+
 @dataclass(frozen=True)
 class Proposal:
     """A new text for a unit."""
@@ -25,6 +36,17 @@ class Proposal:
     text: bytes
     renames: tuple[Rename, ...] = ()
     rewritten: bool = False
+    steps: tuple[Step, ...] = ()
+    """What led here from the unit's accepted text. Without any, it stands or falls as one."""
+
+    def then(self, steps: Iterable[Step]) -> Proposal:
+        """This text after more edits. `job.accepted.then(some)` is a proposal without the rest."""
+        text, done = self.text, []
+        for step in steps:
+            if (edited := step.redo(text)) != text:
+                text = edited
+                done.append(step)
+        return Proposal(text, self.renames, self.rewritten, tuple(done))
 
 
 @dataclass(eq=False)
@@ -34,6 +56,8 @@ class UnitJob:
     accepted: Proposal
     """The latest text that passed the gate. At first, the original."""
     left_alone: str | None = None
+    dropped: list[tuple[str, str]] = field(default_factory=list)
+    """Each edit that the gate refused, and why."""
 
     @property
     def original(self) -> bytes:

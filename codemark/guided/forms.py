@@ -64,6 +64,8 @@ class FormMarker:
         return _State(text, votes, unfavourable)
 
     def _edits(self, state: _State, site: Site) -> list[Edit]:
+        if (site.rule, 1 - site.variant) in self._style.avoided:
+            return []
         with contextlib.suppress(Unsafe):
             edits = self._language.flip(site, self._style)
             limit = self._style.line_length

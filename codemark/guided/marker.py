@@ -34,6 +34,8 @@ class GuidedMarker:
         costs |= {"names": 0.0, "new-variable": _NEW_VARIABLE_COST}
         enabled = {name for name, cost in costs.items() if cost < 2 * config.strength}
         self._enabled = enabled - set(config.disable)
+        if ("new-variable", 1) in style.avoided:
+            self._enabled.discard("new-variable")
         self._forms = FormMarker(language, signal, style, self._enabled, kept)
         self._names = NameMarker(language, signal, style, ranker, config.strength, shorten=shorten)
         self._insistent = NameMarker(language, signal, style, ranker, config.strength, insist=True)

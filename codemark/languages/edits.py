@@ -49,6 +49,8 @@ class Style:
     """Names that a new variable must not take."""
     kept_parameters: frozenset[str] | None = None
     """Parameters that callers may pass by name. None if that must be assumed of them all."""
+    avoided: frozenset[tuple[str, int]] = frozenset()
+    """Each rule and variant that the settings of the project's own tools speak against."""
 
 
 @dataclass(frozen=True)

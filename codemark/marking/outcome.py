@@ -12,7 +12,7 @@ from codemark.gate.jobs import FileJob
 from codemark.gate.suite import Suite
 from codemark.marking import advice, saving
 from codemark.marking.request import Request
-from codemark.marking.results import LeftAlone, MarkedFile
+from codemark.marking.results import Dropped, LeftAlone, MarkedFile
 from codemark.marking.selection import Selection
 from codemark.project import ledger
 from codemark.project.discovery import shown
@@ -46,6 +46,11 @@ def _file_result(
             if job.left_alone
         ),
         diff=saving.unified_diff(file, data, name) if request.diff and changed else None,
+        dropped=tuple(
+            Dropped(job.unit.name, job.unit.line, edit, why)
+            for job in file.pending
+            for edit, why in job.dropped
+        ),
     )
 
 

@@ -16,6 +16,16 @@ class LeftAlone:
 
 
 @dataclass(frozen=True)
+class Dropped:
+    """An edit that the gate refused, and why."""
+
+    name: str
+    line: int
+    edit: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class MarkedFile:
     path: str
     status: Literal["marked", "unchanged", "skipped"]
@@ -30,6 +40,7 @@ class MarkedFile:
     """Whether the project's tests were shown to load the file, and passed."""
     left_alone: tuple[LeftAlone, ...] = ()
     diff: str | None = None
+    dropped: tuple[Dropped, ...] = ()
 
 
 @dataclass(frozen=True)

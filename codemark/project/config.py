@@ -19,7 +19,11 @@ CONFIG_FILE = "codemark.toml"
 STATE_FOLDER = ".codemark"
 DEFAULT_MODEL = "Qwen/Qwen2.5-Coder-0.5B-Instruct"
 _PROJECT_FILES = ("pyproject.toml", "setup.py", "setup.cfg", "package.json", "pom.xml")
-_CHOICES = {"mode": ("guided", "rewrite"), "family": ("fourier", "square")}
+_CHOICES = {
+    "mode": ("guided", "rewrite"),
+    "profile": ("plain", "dense"),
+    "family": ("fourier", "square"),
+}
 _MAY_BE_ZERO = ("strength", "rounds")
 
 
@@ -29,12 +33,16 @@ class Config:
 
     key_fingerprint: str | None = None
     model: str | None = None
+    endpoint: str | None = None
     device: str | None = None
     mode: str = "guided"
+    profile: str = "plain"
+    time_budget: float | None = None
     strength: float = 4.0
     family: str = "fourier"
     test_command: str | None = None
     test_timeout: float = 1800.0
+    check_commands: tuple[str, ...] = ()
     format_command: str | None = None
     line_length: int | None = None
     exclude: tuple[str, ...] = ()
