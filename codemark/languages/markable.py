@@ -7,8 +7,9 @@ from pathlib import Path
 from types import MappingProxyType
 
 from codemark.base.textfile import decode_any
+from codemark.languages import directives
 from codemark.languages.dialect import Dialect
-from codemark.languages.edits import Edit, Flip, Style, Unit
+from codemark.languages.edits import Edit, Flip, Style, Unit, Unsafe
 from codemark.languages.naming.variables import Variable
 from codemark.scheme.reader import Reader
 from codemark.scheme.sites import Site
@@ -61,8 +62,26 @@ class Markable(ABC):
     def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
         return Survey()
 
+    def disturbs(self, text: bytes, edits: Sequence[Edit], style: Style) -> bool:
+        """Whether one change to a unit alters what a comment such as `noqa` or `fmt: off` covers.
+
+        A region that begins above the unit is for `units` to see: `directives.with_regions`.
+        """
+        return directives.disturbs(text, edits, self.reader.scanner, style.line_length)
+
+    def undisturbing(self, text: bytes, variables: list[Variable], style: Style) -> list[Variable]:
+        """Those of the variables whose names no directive depends on."""
+        return [v for v in variables if not self.disturbs(text, v.renamed("_0"), style)]
+
     def flip(self, site: Site, style: Style) -> list[Edit]:
         """The edits that give the site its other variant. Raises Unsafe."""
+        edits = self.written(site, style)
+        if self.disturbs(site.function.document.source, edits, style):
+            raise Unsafe
+        return edits
+
+    def written(self, site: Site, style: Style) -> list[Edit]:
+        """The same, before directives are considered."""
         return self.flips[site.rule](site, style)
 
     def variables(self, text: bytes, style: Style) -> list[Variable]:

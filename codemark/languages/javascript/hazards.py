@@ -16,10 +16,6 @@ from codemark.scheme.sites import Site
 from codemark.scheme.trees import line_start
 
 CONTINUES_A_LINE = b"([`+-/*<"
-_DIRECTIVE = re.compile(
-    rb"(?://|/\*)\s*(?:@ts-|eslint-disable|(?:prettier|biome|deno-lint)-ignore|\$Flow|tslint:"
-    rb"|(?:istanbul|c8|v8) ignore|oxlint-|jshint )"
-)
 _MISSING_FEATURE = re.compile(
     rb"!(?:window|navigator|document|globalThis|self|performance|crypto|[A-Z]\w*\.prototype"
     rb"|Array|Intl|Math|Number|Object|Promise|Reflect|String)(?:\??\.\w++)++(?![(\[])"
@@ -87,9 +83,6 @@ def _bares_a_feature_test(source: bytes, edits: list[Edit]) -> bool:
 def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     source = function.document.source
     start, end = min(edit.start for edit in edits), max(edit.end for edit in edits)
-    above = line_start(source, max(line_start(source, start) - 1, 0))
-    if _DIRECTIVE.search(source, above, line_end(source, end)):
-        raise Unsafe
     first, last = line_start(source, start), line_end(source, end)
     if any(node.start_byte < last and first < node.end_byte for node in _misread(function)):
         raise Unsafe

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from tree_sitter import Node
 
-from codemark.languages.edits import ONE_OF_MANY, Edit, Style, Unsafe, apply_edits, replace
+from codemark.languages.edits import ONE_OF_MANY, Edit, Style, Unsafe, replace
 from codemark.languages.javascript import habits, single_exit
 from codemark.languages.javascript.hazards import refuse_hazards
 from codemark.languages.javascript.origins import value_origin
@@ -183,11 +183,11 @@ def _ways(function: JsFunction, name: bytes, style: Style) -> Iterator[_Edits]:
         yield single_exit.from_cases(function, name, style)
 
 
-def with_new_variable(parsed: Parsed, name: str, style: Style) -> Iterator[bytes]:
+def with_new_variable(parsed: Parsed, name: str, style: Style) -> _Edits:
     """Each way to bring the variable `name` into a unit, the most natural first."""
     for piece in () if parsed.document.root.has_error else parsed.pieces:
         for function in () if piece.scopes.opaque else functions_of(parsed, piece).values():
             for way in _ways(function, name.encode(), style):
                 with contextlib.suppress(Unsafe):
                     for edits in way:
-                        yield apply_edits(parsed.document.source, refuse_hazards(function, edits))
+                        yield refuse_hazards(function, edits)

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from codemark.languages.dialect import Dialect
-from codemark.languages.edits import Edit, Style, Unit
+from codemark.languages.directives import with_regions
+from codemark.languages.edits import Edit, Style, Unit, apply_edits
 from codemark.languages.javascript import checks, hazards, hoisting, renaming
 from codemark.languages.javascript.dialect import dialect
 from codemark.languages.javascript.forms import FLIPS
@@ -27,7 +28,7 @@ class JavaScriptMarking(Markable):
     def dialect(self) -> Dialect:
         return dialect(self.suffix)
 
-    def flip(self, site: Site, style: Style) -> list[Edit]:
+    def written(self, site: Site, style: Style) -> list[Edit]:
         return hazards.checked(site, style, FLIPS[site.rule])
 
     def _parse(self, source: bytes) -> Parsed:
@@ -40,13 +41,16 @@ class JavaScriptMarking(Markable):
         return checks.interface(self._parse(source))
 
     def units(self, source: bytes) -> list[Unit]:
-        return [unit_of(source, piece) for piece in self._parse(source).pieces]
+        units = [unit_of(source, piece) for piece in self._parse(source).pieces]
+        return with_regions(units, source, self.reader.scanner)
 
     def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
         return JavaScriptSurvey(root, files)
 
     def variables(self, text: bytes, style: Style) -> list[Variable]:
-        return renaming.variables(self._parse(text), style)
+        return self.undisturbing(text, renaming.variables(self._parse(text), style), style)
 
     def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
-        return hoisting.with_new_variable(self._parse(text), name, style)
+        for edits in hoisting.with_new_variable(self._parse(text), name, style):
+            if not self.disturbs(text, edits, style):
+                yield apply_edits(text, edits)

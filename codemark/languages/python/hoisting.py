@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from tree_sitter import Node
 
-from codemark.languages.edits import Edit, Style, Unsafe, apply_edits, replace
+from codemark.languages.edits import Edit, Style, Unsafe, replace
 from codemark.languages.layout import line_end
 from codemark.languages.python.habits import FINALISERS, REBOUND_BUILTINS, gives_no_value
 from codemark.languages.python.origins import arguments, callee_name, receiver, value_origin
@@ -159,7 +159,7 @@ def _part(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edits
         ]
 
 
-def with_new_variable(text: bytes, name: str, style: Style) -> Iterator[bytes]:
+def with_new_variable(text: bytes, name: str, style: Style) -> _Edits:
     """Each way to bring the variable `name` into a unit, the most natural first."""
     document = parse(text)
     (definition,) = outermost_functions(document.root)
@@ -175,5 +175,4 @@ def with_new_variable(text: bytes, name: str, style: Style) -> Iterator[bytes]:
     ]
     for way in ways:
         with contextlib.suppress(Unsafe):
-            for edits in way:
-                yield apply_edits(text, edits)
+            yield from way

@@ -10,7 +10,8 @@ from pathlib import Path
 from tree_sitter import Node
 
 from codemark.base.identifiers import split
-from codemark.languages.edits import Style, Unit
+from codemark.languages.directives import with_regions
+from codemark.languages.edits import Style, Unit, apply_edits
 from codemark.languages.layout import line_end
 from codemark.languages.markable import Markable, Survey
 from codemark.languages.naming.variables import Occurrence, Variable, is_mentioned
@@ -81,7 +82,8 @@ class PythonMarking(Markable):
         return checks.interface(source, parameters)
 
     def units(self, source: bytes) -> list[Unit]:
-        return [_unit(source, node) for node in outermost_functions(parse_tree(source).root_node)]
+        functions = outermost_functions(parse_tree(source).root_node)
+        return with_regions([_unit(source, node) for node in functions], source, SCANNER)
 
     def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
         return PythonSurvey(root, files, parameters)
@@ -115,7 +117,9 @@ class PythonMarking(Markable):
             variable.camel = CAMEL_CASE in style.habits
             describe(variable, nodes)
             variables.append(variable)
-        return variables
+        return self.undisturbing(text, variables, style)
 
     def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
-        return hoisting.with_new_variable(text, name, style)
+        for edits in hoisting.with_new_variable(text, name, style):
+            if not self.disturbs(text, edits, style):
+                yield apply_edits(text, edits)

@@ -18,9 +18,6 @@ _ORDER_WORDS = re.compile(
     re.IGNORECASE,
 )
 _CASE_WORDS = re.compile(rb"\b(if|when|unless|case)\b", re.IGNORECASE)
-_DIRECTIVE = re.compile(
-    rb"# *(no(qa|sec|semgrep|inspection)|pyre-|(type|pragma|pylint|pyright|pyrefly|ruff|ty|fmt):)"
-)
 _ONE_WORD = re.compile(rb"[\w\x80-\xff]{2}")
 _READ_BY_TYPE_CHECKERS = {b"TYPE_CHECKING", b"version_info", b"platform", b"__debug__"}
 
@@ -71,8 +68,6 @@ class Writer:
             raise Unsafe
         if self.source.endswith(b"\\\n", 0, line_start(self.source, statement.start_byte)):
             raise Unsafe  # It only seems to start a line.
-        if _DIRECTIVE.search(comments_above(self.source, statement)):
-            raise Unsafe  # That applies to the next line as it is.
         self.indent = indent_at(self.source, statement.start_byte)
         self.inner = self.indent + self._step(statement)
 
@@ -124,8 +119,6 @@ class Writer:
         target = self.inner if inner else self.indent
         start, end = self.header_end(clause), self.end(body[-1])
         if not starts_line(self.source, body[0]):
-            if _DIRECTIVE.search(self.source, start, end):
-                raise Unsafe  # It may be for either half of the line.
             return target + self.source[body[0].start_byte : end]
         if rest_of_line(self.source, start):
             raise Unsafe  # A comment on the header is about the header.
