@@ -66,17 +66,21 @@ def verify(
     key: Key | Iterable[Key] | None = None,
     alpha: float = 1e-6,
     tags: Iterable[str] = (),
+    fixed_tags: Iterable[str] = (),
     extract: bool = False,
 ) -> VerifyResult:
     """Look for the mark of one key or several in files, folders, archives and git URLs.
 
-    Without `key`, the environment or the working folder's project says which. Raises
-    CodemarkError.
+    Without `key`, the environment or the working folder's project says which. A tag that is in no
+    ledger pays for every frequency, unless it is among `fixed_tags`: those chosen before the
+    suspect was examined. Raises CodemarkError.
     """
     from codemark.verifying import pipeline
 
     keys = [key] if isinstance(key, Key) else list(key or ())
     if not all(isinstance(one, Key) for one in keys) or (key is not None and not keys):
         raise CodemarkError("key must be a Key or a list of them; make one with Key.from_hex")
-    request = pipeline.Request(_listed(targets), keys, alpha, _listed(tags), extract)
+    request = pipeline.Request(
+        _listed(targets), keys, alpha, _listed(tags), extract, fixed_tags=_listed(fixed_tags)
+    )
     return pipeline.run(request, Progress()).result

@@ -26,6 +26,7 @@ from codemark.project.config import Config, find_root, load_config
 from codemark.project.discovery import resolve
 from codemark.project.keys import KEY_VARIABLE, read_key, verifying_keys
 from codemark.project.ledger import known_tags
+from codemark.verifying.owner import with_given
 
 # Not OPENAI_API_KEY, which would then go to whatever server is being audited.
 _API_KEY_VARIABLE = "CODEMARK_API_KEY"
@@ -53,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-tokens", type=count, default=512, metavar="N", help="of one answer (default: 512)")
     add("--alpha", type=probability, default=1e-6, metavar="P", help="default: 1e-6")
     add("--tag", action="append", default=[], metavar="T", help="also try this tag; repeatable")
+    add("--fixed-tag", action="append", default=[], metavar="T", help="a --tag chosen beforehand")
     add("--key-file", action="append", default=[], type=Path, metavar="FILE", help="repeatable")
     add("--exclude", action="append", default=[], metavar="GLOB", help="leave these files out")
     add("--rename-parameters", action="store_true", default=None, help="if `mark` was given it")
@@ -171,7 +173,10 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
 
     keys = [read_key(path) for path in arguments.key_file] or verifying_keys(config)
-    keyring = {key: known_tags(root, key, arguments.tag) for key in keys}
+    keyring = {
+        key: with_given(known_tags(root, key, ()), key, arguments.tag, arguments.fixed_tag)
+        for key in keys
+    }
     with _AuditProgress() as progress:
         progress.stage("Reading your functions")
         selection = select(root, paths, config)

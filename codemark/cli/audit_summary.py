@@ -10,6 +10,7 @@ from codemark.base.phrases import counted, inert, p_value
 from codemark.evidence.verdicts import SUGGESTIVE
 from codemark.project.discovery import LEFT_OUT_BY_DEFAULT, SkippedFile
 from codemark.reports.colours import paint
+from codemark.reports.wording import tag_sentence
 
 _HEADLINES = {
     "marked": ("Mark found in the model's answers", "green"),
@@ -25,7 +26,8 @@ def _meaning(result: AuditResult) -> str:
         return (
             "No prompt depended on the key, so the model has had your marked code: in training, "
             "from another model, or through a search of its own. This counts only if the key is "
-            "older than the model, which only an independent timestamp proves to others."
+            "older than the model itself, not just older than your first use of it, which only an "
+            "independent timestamp proves to others."
         )
     if result.log10_p <= SUGGESTIVE:
         return (
@@ -65,11 +67,7 @@ def summary(result: AuditResult, *, resumable: bool) -> str:
         sentences.append(f"The audit stopped early. {cure}.")
     lines += textwrap.wrap(inert(" ".join(sentences)), 96, break_long_words=False)
     if result.verdict == "marked":
-        lines += [
-            inert(f"Traced to the tag “{tag.tag}” (p = {p_value(tag.log10_p)}).")
-            for tag in result.tags
-            if tag.tag is not None
-        ]
+        lines += [inert(tag_sentence(tag)) for tag in result.tags if tag.tag is not None]
         ranked = sorted(result.functions, key=lambda function: function.log10_p)[:_MOST_LISTED]
         if best := [function for function in ranked if function.log10_p <= _NOTEWORTHY]:
             lines += ["", "The strongest answers, each by itself:"]

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--history", action="store_true", help="read every commit, to find code since deleted")
     add("--alpha", type=probability, default=1e-6, metavar="P", help="default: 1e-6")
     add("--tag", action="append", default=[], metavar="T", help="also try this tag; repeatable")
+    add("--fixed-tag", action="append", default=[], metavar="T", help="a --tag chosen beforehand")
     add("--extract", action="store_true", help="try every frequency, for a tag that is unknown")
     add("--key-file", action="append", default=[], type=Path, metavar="FILE", help="repeatable")
     where = parser.add_mutually_exclusive_group().add_argument
@@ -43,6 +44,7 @@ def _command(arguments: argparse.Namespace, targets: list[str]) -> str:
     """What repeats the result, given the same keys."""
     words = ["codemark", "verify", f"--alpha={arguments.alpha!r}"]
     words += [f"--{flag}={value}" for flag in ("tag", "ref") for value in getattr(arguments, flag)]
+    words += [f"--fixed-tag={tag}" for tag in arguments.fixed_tag]
     words += [f"--{flag}" for flag in ("history", "extract") if getattr(arguments, flag)]
     words += [f"--key-file=KEY{number}" for number, _ in enumerate(arguments.key_file, 1)]
     paths = (f"./{name}" if name.startswith("-") and name != "-" else name for name in targets)
@@ -78,6 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
         keep_text=bool(page) or not arguments.json,
+        fixed_tags=arguments.fixed_tag,
     )
     with TerminalProgress() as progress:
         examination = pipeline.run(request, progress)

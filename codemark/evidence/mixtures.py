@@ -56,5 +56,6 @@ def weigh_among(
         return finding
     rest = Scan([scan.carriers.take(rows) for rows in free])
     _, tests = rest.pooled_tests(np.concatenate([positions[rows] for rows in free]), frequency)
-    both = (finding.log10_p, 1 - _SHARE_OF_THE_REST), (combine(tests), _SHARE_OF_THE_REST)
+    apart = scan.pick.together(combine(tests))
+    both = (finding.log10_p, 1 - _SHARE_OF_THE_REST), (apart, _SHARE_OF_THE_REST)
     return replace(finding, log10_p=combine(both))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codemark.evidence.history import History
+from codemark.evidence.picks import Pick
 from codemark.evidence.weighing import Evidence, Tally, Test, combine, weigh
 from codemark.evidence.windows import SEARCHES, likely_units, scattered
 from codemark.scheme.space import Integers, Permutation, scores
@@ -34,9 +35,12 @@ class Finding:
 
 
 class Scan:
-    def __init__(self, files: Sequence[Carriers], history: History | None = None) -> None:
+    def __init__(
+        self, files: Sequence[Carriers], history: History | None = None, pick: Pick | None = None
+    ) -> None:
         """Each file's carriers must be distinct already."""
         self._history = history
+        self.pick = pick or Pick((tuple(range(len(files))),))
         self._ends = np.cumsum([len(file) for file in files], dtype=np.int64).tolist()
         units = np.cumsum([0, *(int(file.unit.max(initial=0)) + 1 for file in files)]).tolist()
         self.carriers = Carriers.join(
@@ -69,9 +73,29 @@ class Scan:
         values = scores(self.carriers, positions, frequency)
         spans = map(self.rows, range(len(self._ends)))
         files = [weigh(self.carriers.take(rows), values[rows]) for rows in spans]
+        log10_p, tally = self._pooled(files, positions, frequency)
+
+        def log10_p_of(members: Sequence[int]) -> float:
+            if len(members) == len(files):
+                return log10_p
+            if len(members) == 1:
+                return files[members[0]].log10_p
+            part, placed = self._part(members, positions)
+            return part._pooled([files[file] for file in members], placed, frequency)[0]
+
+        return Finding(self.pick.paid(log10_p_of), tally, files)
+
+    def _part(self, members: Sequence[int], positions: Integers) -> tuple[Scan, Integers]:
+        spans = [self.rows(file) for file in members]
+        placed = np.concatenate([positions[rows] for rows in spans])
+        return Scan([self.carriers.take(rows) for rows in spans]), placed
+
+    def _pooled(
+        self, files: list[Evidence], positions: Integers, frequency: int
+    ) -> tuple[float, Tally]:
         holders = [file for file in files if any(file.tally.counts)]
         if len(holders) == 1:
-            return Finding(holders[0].log10_p, holders[0].tally, files)
+            return holders[0].log10_p, holders[0].tally
         tally, tests = self.pooled_tests(positions, frequency)
         if holders:
             best = min(file.log10_p for file in holders)
@@ -80,7 +104,7 @@ class Scan:
             tests.append(
                 (self._best_commit(self._history, files, positions, frequency), _ANY_COMMIT)
             )
-        return Finding(combine(tests), tally, files)
+        return combine(tests), tally
 
     def _best_commit(
         self, history: History, files: list[Evidence], positions: Integers, frequency: int
@@ -90,9 +114,8 @@ class Scan:
         # An unmarked file's -log10 p is 0.43 on average, and so adds nothing here.
         surprises = [max(-file.log10_p - 0.43, -0.1) for file in files]
         for commit in history.heaviest(surprises, _COMMITS_WEIGHED):
-            if members := [self.rows(file) for file in history.files_of(commit)]:
-                snapshot = Scan([self.carriers.take(rows) for rows in members])
-                placed = np.concatenate([positions[rows] for rows in members])
+            if members := history.files_of(commit):
+                snapshot, placed = self._part(members, positions)
                 best = min(best, combine(snapshot.pooled_tests(placed, frequency)[1]))
         return best + math.log10(len(history))
 

@@ -6,10 +6,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from codemark.evidence.collusion import is_product
 from codemark.evidence.mixtures import copies_in, weigh_among
 from codemark.evidence.scan import Finding, Scan
 from codemark.evidence.screening import peaks, screen
-from codemark.scheme.secret import FREQUENCIES
+from codemark.evidence.tags import Basis, Prices, Unlisted, basis_of
+from codemark.evidence.verdicts import SUGGESTIVE
 from codemark.scheme.space import UNTAGGED, Integers
 
 _ALWAYS_WEIGHED = 3
@@ -24,6 +26,8 @@ class TagEvidence:
     frequency: int
     log10_p: float
     """With the search over frequencies paid for."""
+    basis: Basis | None = None
+    """Where the tag comes from."""
 
 
 @dataclass(frozen=True)
@@ -40,28 +44,24 @@ class Trace:
 def trace(
     scan: Scan, positions: Integers, tags: Mapping[str, int], *, extract: bool, alpha: float
 ) -> Trace:
-    """Look for the untagged mark, for each tag's, and with `extract` at every other frequency.
-
-    The three searches share the error rate equally, so a long ledger does not weaken the first.
-    """
+    """Look for the untagged mark, for each tag's, and with `extract` at every other frequency."""
     findings = {UNTAGGED: scan.weigh(positions, UNTAGGED)}
     if not tags and not extract:
         return Trace(findings[UNTAGGED], UNTAGGED, 0.0, ())
+    prices = Prices(tags, extract=extract)
+    penalty = prices.penalty
     names: dict[int, str | None] = {}
     for tag, frequency in tags.items():
-        names[frequency] = None if frequency in names else tag
-
-    def penalty(frequency: int) -> float:
-        rivals = 1 if frequency == UNTAGGED else len(names) if frequency in names else FREQUENCIES
-        return math.log10((1 + bool(tags) + extract) * rivals)
+        if not (isinstance(frequency, Unlisted) and frequency in prices.listed):
+            names[int(frequency)] = None if frequency in names else tag
 
     def log10_p(frequency: int) -> float:
         return findings[frequency].log10_p + penalty(frequency)
 
     candidates = (names.keys() | (peaks(scan, positions) if extract else set())) - {UNTAGGED}
     leads = screen(scan, positions, sorted(candidates))
-    # Not the peaks: they were picked for standing out, so each would seem to be a copy.
-    copies = copies_in(scan, positions, sorted(names))
+    # Not the peaks, or unlisted tags: if picked for standing out, each would seem to be a copy.
+    copies = copies_in(scan, positions, sorted(prices.listed))
     promise = {
         lead.frequency: lead.surprise - math.log(10) * penalty(lead.frequency) for lead in leads
     }
@@ -70,10 +70,18 @@ def trace(
         if rank < _ALWAYS_WEIGHED or promise[frequency] > _PROMISING or frequency in copies:
             if not lead.is_harmonic():
                 findings[frequency] = weigh_among(scan, positions, frequency, copies)
+                stands_out = log10_p(frequency) <= SUGGESTIVE
+                if stands_out and is_product(lead.positions, frequency, {UNTAGGED, *names}):
+                    del findings[frequency]
+
+    def evidence(frequency: int) -> TagEvidence:
+        tag = names.get(frequency)
+        basis = None if tag is None else basis_of(tags[tag])
+        return TagEvidence(tag, frequency, round(log10_p(frequency), 3), basis)
 
     ranked = sorted(findings, key=log10_p)
     named = tuple(
-        TagEvidence(names.get(frequency), frequency, round(log10_p(frequency), 3))
+        evidence(frequency)
         for frequency in ranked
         if frequency != UNTAGGED and log10_p(frequency) <= math.log10(alpha)
     )

@@ -13,7 +13,7 @@ from codemark.base.phrases import inert
 from codemark.evidence.weighing import Tally
 from codemark.scheme.space import scores
 from codemark.scheme.table import Channel
-from codemark.verifying.passages import readable, suffix_of
+from codemark.verifying.passages import cleaned_lines, readable, suffix_of
 from codemark.verifying.pipeline import Examination
 from codemark.verifying.results import VerifiedFile
 
@@ -88,4 +88,5 @@ def exhibits(examination: Examination) -> Iterator[Exhibit]:
         channels = marked_channels(Tally.of(carriers.take(inside), values[inside]))
         chosen = inside & np.isin(carriers.channel, channels)
         carrying = np.flatnonzero(np.bincount(carriers.line[chosen], values[chosen]) > 0)
-        yield Exhibit(file, view[0].split("\n"), ranges, frozenset(carrying.tolist()))
+        lines = cleaned_lines(*view, read.suspect.named)
+        yield Exhibit(file, lines, ranges, frozenset(carrying.tolist()))

@@ -141,7 +141,7 @@ def render(examination: Examination, command: str) -> str:
         headline=wording.HEADLINES[result.verdict],
         p=p_value(result.log10_p),
         explanation="".join(f"<p>{sentence}</p>" for sentence in explanation),
-        provenance=_text(wording.provenance(examination)),
+        provenance=_text(f"{wording.scope(result)} {wording.provenance(examination)}"),
         files=_files(result),
         figure=picture.figure(examination),
         channels=_table(

@@ -83,8 +83,10 @@ def summary(examination: Examination) -> str:
         lines += [*map(inert, wording.tag_sentences(result)), "", *_located(result)]
         if exhibit := next(exhibits(examination), None):
             lines += _excerpt(exhibit)
-        lines += ["", *_wrapped(wording.provenance(examination))]
+        lines += ["", *_wrapped(f"{wording.scope(result)} {wording.provenance(examination)}")]
     elif result.log10_p <= SUGGESTIVE:
         closest = min(result.files, key=lambda file: file.log10_p)
         lines.append(f"Closest, which proves nothing: {inert(closest.path)}")
+    if result.verdict != "marked" and (result.picked_from or result.log10_p <= SUGGESTIVE):
+        lines += _wrapped(wording.scope(result))
     return "\n".join(lines + _skipped(result))

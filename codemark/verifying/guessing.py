@@ -29,6 +29,21 @@ _TYPED = re.compile(
     rb"|Promise<)|\n(?:export )?(?:interface \w|type \w{1,99}(?: =|<))"
     rb"|\): [A-Z][\w<>\[\]]{0,99} \{"
 )
+# A single function may show none of those. These are too common elsewhere to overrule a suffix.
+_HINTS = {
+    ".py": re.compile(rb"\n[ \t]{0,200}+(?:async )?def \w{1,99}[(\[][^\n]{0,300}(?:\): |\bself\b)"),
+    ".js": re.compile(
+        rb"""\n[ \t]{0,200}+(?:(?:let|var)\ [\w$]{1,99}(?:\ =\ [^\n]{0,300};\n|[;:,])
+        |(?:export\ )?(?:async\ )?function[ *]{1,2}[\w$]{1,99}[<(]
+        |(?:(?:async|static|[gs]et|public|private|protected)\ ){0,3}
+            (?!(?:if|for|while|switch|catch|synchronized)\b)[a-z_$\#][\w$]{0,99}
+            \([^\n()]{0,200}\)(?::\ [^\n{]{1,99})?\ ?\{\n)
+        |=\ (?:async\ )?(?:\([^\n()]{0,200}\)|[\w$]{1,99})\ =>\ """,
+        re.VERBOSE,
+    ),
+}
+_JSX = re.compile(rb"</[\w.]{0,99}>|[ \"}]/>")
+_LINES_PER_SIGN = 20
 _UNTYPED = (".js", ".mjs", ".cjs", ".jsx")
 _BYTES_PER_SIGN = 2000
 
@@ -53,6 +68,26 @@ def by_content(source: bytes, suffix: str = "") -> Reader | None:
     if count <= own:
         return if_no_rival
     return by_suffix(".ts" if best == ".js" and _TYPED.search(source) else best)
+
+
+def of_snippet(source: bytes) -> list[Reader]:
+    """The languages of a text that nothing names: the likeliest, and any that comes close."""
+    source = b"\n" + source + b"\n"
+    counts = {family: _signs(family, source) for family in _PATTERNS}
+    for family, hint in _HINTS.items():
+        counts[family] += len(hint.findall(source))
+    best, *others = sorted(counts, key=lambda family: (counts[family], family), reverse=True)
+    close = [other for other in others if other in _HINTS and 4 * counts[other] >= counts[best]]
+    suffixes = [best, *close] if counts[best] else []
+    if ".js" in suffixes and _TYPED.search(source):
+        suffixes[suffixes.index(".js")] = ".tsx" if _JSX.search(source) else ".ts"
+    return [language for suffix in suffixes if (language := by_suffix(suffix))]
+
+
+def is_dense(source: bytes) -> bool:
+    """Whether the text is code throughout, and not prose with an example."""
+    signs = max(_signs(family, b"\n" + source) for family in _PATTERNS)
+    return signs * _LINES_PER_SIGN >= source.count(b"\n")
 
 
 def for_anything() -> list[Reader]:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from codemark.base.errors import CodemarkError
 from codemark.base.progress import Progress
+from codemark.evidence.tags import Fixed, Unlisted
 from codemark.project.config import find_root, load_config
 from codemark.project.git.provenance import Provenance, first_recorded
 from codemark.project.keys import KEY_VARIABLE, Key, find_key, verifying_keys
@@ -35,8 +36,21 @@ def _holds(folder: Path, path: Path) -> bool:
     return path.resolve().is_relative_to(folder.resolve())
 
 
+def with_given(
+    ledger: dict[str, int], key: Key, tags: Sequence[str], fixed_tags: Sequence[str]
+) -> dict[str, int]:
+    """The ledger's tags and the user's, each frequency of the kind that sets its price."""
+    unlisted = {normalised(tag): Unlisted(frequency_of(key, tag)) for tag in tags}
+    fixed = {normalised(tag): Fixed(frequency_of(key, tag)) for tag in fixed_tags}
+    return {**unlisted, **fixed, **ledger}
+
+
 def find_owner(
-    given: Sequence[Key], tags: Sequence[str], targets: Sequence[str], progress: Progress
+    given: Sequence[Key],
+    tags: Sequence[str],
+    targets: Sequence[str],
+    progress: Progress,
+    fixed_tags: Sequence[str] = (),
 ) -> Owner:
     places = [Path(target) for target in targets if os.path.exists(target)]
     keys = list(given) or ([find_key(None)] if os.environ.get(KEY_VARIABLE) else [])
@@ -58,7 +72,6 @@ def find_owner(
             f"the settings and ledger of the folder being examined are ignored: {error}"
         )
         recorded, is_ours = {key: {} for key in keys}, False
-    for key, known in recorded.items():
-        known.update({normalised(tag): frequency_of(key, tag) for tag in tags})
+    recorded = {key: with_given(known, key, tags, fixed_tags) for key, known in recorded.items()}
     is_examined = any(_holds(place, root) for place in places)
     return Owner(recorded, root if is_ours and not is_examined else None)

@@ -1,61 +1,47 @@
-"""Find the code in a file: all of it, or the cells, fences, scripts or hunks that it holds."""
+"""Find the code in a file: all of it, or the cells, fences, scripts or strings that it holds."""
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from codemark.base.textfile import decode_any
 from codemark.languages import by_suffix
-from codemark.scheme.patterns import possessive
 from codemark.scheme.reader import Reader
 from codemark.verifying import guessing
+from codemark.verifying.snippets import characters, exports, pages
+from codemark.verifying.snippets.blocks import Block
+from codemark.verifying.snippets.blocks import suffix_of as suffix_of
+from codemark.verifying.snippets.comments import commented_out
+from codemark.verifying.snippets.fences import fenced
+from codemark.verifying.snippets.margins import without_margins
+from codemark.verifying.snippets.notebooks import code_cells
 
-_FENCE = re.compile(rb"([ \t>]*+)(?:[-*] +|\d+\. +)?(`{3,}+|~{3,}+)[ \t{.]*+([\w+#]*+)[^`]*+")
-_SCRIPT = possessive(rb"(?is)<script\b[^<>]{0,500}+>((?:[^<]++|<(?!/script))*+)")
-_PAGES = (".html", ".htm", ".vue", ".svelte")
-_HUNK = re.compile(rb"\n@@ -\d+(,\d+)? \+\d+(,\d+)? @@")
-_MAGIC = re.compile(r"(?m)^([ \t]*+)(?=%%?[a-z]|![a-z])")
+_COMPONENTS = (".vue", ".svelte")
+_DOCUMENTS = (".md", ".markdown", ".rst")
+_WHOLE_PAGE = re.compile(r"(?i)\s*+<(?:!doctype html|html)\b")
+_MARKUP_FIRST = re.compile(r"(?i)\s*+<(?:[!?]|[a-z][\w-]{0,20}[\s>])")
+_LISTING = re.compile(r"(?i)\n {0,3}<(?:pre|code)\b|<pre><code")
+_HUNK = re.compile(r"\n@@ -\d+(,\d+)? \+\d+(,\d+)? @@")
+_FENCE_AT_MARGIN = re.compile(r"(?m)^[`~]{3}")
+_FENCE = re.compile(r"```|~~~")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _SAMPLE = 8192
-_SUFFIX_OF = dict(
-    pair.split("=")
-    for pair in """python=py python2=py python3=py ipython=py ipython3=py javascript=js node=js
-    typescript=ts c++=cpp csharp=cs rust=rs ruby=rb kotlin=kt golang=go shell=sh julia=jl""".split()
-)
+_DEEPEST = 5
+_LONG_COMMENT = 100
+"""Lines of code. A shorter comment could not show the mark to the blind test."""
 
 
 class Passage(NamedTuple):
     source: bytes
     language: Reader
     lines_before: int = 0
+    """Where a file packs many lines into one, as JSON does, they are counted on from there."""
 
 
-def suffix_of(path: str) -> str:
-    _, dot, ending = path.rpartition("/")[2].rpartition(".")
-    return dot + ending.lower() if dot and ending.isalnum() else ""
-
-
-def _named_suffix(language: str) -> str:
-    return "." + _SUFFIX_OF.get(language.lower(), language.lower())
-
-
-def _notebook(text: str) -> tuple[str, str] | None:
-    """The code cells as one script, and its suffix."""
-    try:
-        notebook = json.loads(text)
-        cells = notebook["cells"] if "cells" in notebook else notebook["worksheets"][0]["cells"]
-        code = [cell for cell in cells if cell["cell_type"] == "code"]
-        sources = ["".join(cell.get("source", cell.get("input", ""))) for cell in code]
-        metadata = notebook.get("metadata", {})
-        language = metadata.get("kernelspec", {}).get("language") or "python"
-        script = "".join(source.rstrip("\r\n") + "\n" for source in sources)
-        script = decode_any(script.encode("utf-8", "replace"))
-        return _MAGIC.sub(r"\1# ", script), _named_suffix(language)
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return None
+class Aside(Passage):
+    """A little commented-out code amid live code. It may be a copy, but it gives no carriers."""
 
 
 def readable(data: bytes, suffix: str) -> tuple[str, str] | None:
@@ -65,77 +51,132 @@ def readable(data: bytes, suffix: str) -> tuple[str, str] | None:
         return None
     text = decode_any(data)
     if sample.lstrip().startswith("{") and '"cell_type"' in text:
-        return _notebook(text) or (text, suffix)
+        return code_cells(text) or (text, suffix)
     return text, suffix
 
 
-def _languages(source: bytes, suffix: str) -> list[Reader]:
-    """A file named for the wrong language is read both ways, so a wrong guess loses nothing."""
-    both = (guessing.by_content(source, suffix), by_suffix(suffix))
-    return [language for language in both if language]
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8", "replace")
 
 
-def _fenced(lines: list[bytes]) -> Iterator[Passage]:
-    """The code blocks of Markdown. Their lines are blanked in `lines`."""
-    numbered = enumerate(lines)
-    for start, line in numbered:
-        if not (opening := _FENCE.fullmatch(line)):
-            continue
-        margin = re.compile(rb"(?: {0,3}> ?){0,%d}" % min(opening[1].count(b">"), 9))
-        block, lines[start] = [], b""
-        for index, inner in numbered:
-            lines[index] = b""
-            closing = _FENCE.fullmatch(inner)
-            if closing and closing[2].startswith(opening[2]) and not closing[3]:
-                # A fence in one of the code's own docstrings is indented further.
-                if len(closing[1]) < len(opening[1]) + 4:
-                    break
-            block.append(margin.sub(b"", inner, 1))
-        source = b"\n".join(block) + b"\n"
-        for language in _languages(source, _named_suffix(opening[3].decode())):
-            yield Passage(source, language, start + 1)
+def _is_code(suffix: str) -> bool:
+    return (declared := by_suffix(suffix)) is not None and declared.name != "prose"
 
 
-def _scripts(source: bytes) -> Iterator[Passage]:
-    done = lines = 0
-    for script in _SCRIPT.finditer(source):
-        lines += source.count(b"\n", done, script.start(1))
-        done = script.start(1)
-        for language in _languages(script[1], ".ts" if b'lang="ts"' in script[0][:500] else ".js"):
-            yield Passage(script[1], language, lines)
-
-
-def _after_patch(source: bytes) -> bytes:
+def _after_patch(text: str) -> str:
     """What a unified diff leaves, on the diff's own lines."""
-    kept = (line[:1] in b" +" and not line.startswith(b"+++ ") for line in source.split(b"\n"))
-    return b"\n".join(line[1:] * keep for line, keep in zip(source.split(b"\n"), kept, strict=True))
+    lines = text.split("\n")
+    return "\n".join(x[1:] if x[:1] in " +" and not x.startswith("+++ ") else "" for x in lines)
+
+
+def _nested(blocks: Iterable[Block], depth: int, named: bool = False) -> list[Passage]:
+    """The blocks' passages, no two blocks on the same lines."""
+    found, free = list[Passage](), 0
+    for text, suffix, before in blocks if depth < _DEEPEST else ():
+        before = max(before, free)
+        for passage in _within(text, suffix, named, depth + 1):
+            found.append(passage._replace(lines_before=before + passage.lines_before))
+            free = max(free, found[-1].lines_before + passage.source.rstrip().count(b"\n") + 1)
+    return found
+
+
+def _code(text: str, suffix: str, depth: int) -> list[Passage]:
+    """A text that has been cleaned, and whatever is commented out in it."""
+    text = characters.straight_quotes(text)
+    source = _encoded(text)
+    if declared := by_suffix(suffix):
+        # A file named for the wrong language is read both ways, so a wrong guess loses nothing.
+        languages = [*filter(None, [guessing.by_content(source, suffix)]), declared]
+    else:
+        languages = guessing.of_snippet(source)
+    found = [Passage(source, language) for language in languages]
+    total = text.strip().count("\n")
+    for comment in commented_out(text):
+        lines = comment.text.count("\n")
+        is_all = lines >= 0.9 * total
+        for passage in _nested([comment], depth):
+            is_long = lines >= _LONG_COMMENT and guessing.is_dense(passage.source)
+            found.append(passage if is_all or is_long else Aside(*passage))
+    return found
+
+
+def _is_markdown(text: str, suffix: str) -> bool:
+    if not (first := _FENCE.search(text)):
+        return False
+    # An indented fence that follows code is more likely part of a docstring.
+    return (
+        suffix in (".md", ".markdown")
+        or bool(_FENCE_AT_MARGIN.search(text))
+        or not guessing.by_content(_encoded(text[: first.start()]))
+    )
+
+
+def _snippets(text: str, suffix: str, named: bool, depth: int) -> list[Passage]:
+    """Of a text that does not say what language it is in."""
+    text = without_margins(characters.plain(text, is_source=False), is_source=False)
+    if _HUNK.search("\n" + text):
+        text = _after_patch(text)
+    blocks, outside = fenced(text) if _is_markdown(text, suffix) else ([], text)
+    around = _nested(pages.shown(outside), depth) if _LISTING.search("\n" + outside) else []
+    found = (around or _code(outside, "", depth)) + _nested(blocks, depth, named)
+    if named and not found and suffix not in _DOCUMENTS:
+        source = _encoded(characters.straight_quotes(text))
+        languages = guessing.for_anything()[: 2 if depth or by_suffix(suffix) else None]
+        return [Passage(source, language) for language in languages]
+    return found
+
+
+def _page(text: str, suffix: str, depth: int) -> list[Passage]:
+    found = []
+    for script in pages.scripts(text):
+        found += _nested([script], depth)
+        if "```" in script.text:  # A chat that was exported as a page.
+            messages = exports.strings(script.text)
+            before = script.lines_before + script.text.count("\n") + 1
+            found += _nested((m._replace(lines_before=before) for m in messages), depth)
+    if suffix in _COMPONENTS:
+        return found
+    return _nested(pages.shown(text), depth) + found
+
+
+def _is_page(text: str, suffix: str) -> bool:
+    if suffix in (".html", ".htm", *_COMPONENTS):
+        return "<script" in text.lower() or bool(_MARKUP_FIRST.match(text))
+    if suffix in (".php", *_DOCUMENTS):
+        return False
+    # A viewer's page is often saved under the name of the file that it shows.
+    return bool((_WHOLE_PAGE if _is_code(suffix) else _MARKUP_FIRST).match(text))
+
+
+def _within(text: str, suffix: str, named: bool, depth: int) -> list[Passage]:
+    if _is_page(text, suffix) and (found := _page(text, suffix, depth)):
+        return found
+    if _is_code(suffix):
+        cleaned = without_margins(characters.plain(text, is_source=True), is_source=True)
+        return _code(cleaned, suffix, depth) + _nested(exports.inline_map(text), depth)
+    if exports.is_json(text) and (found := _nested(exports.strings(text), depth)):
+        return found
+    return _snippets(text, suffix, named, depth)
 
 
 def passages(text: str, suffix: str, named: bool) -> list[Passage]:
     """What to read, the likeliest language first. Nothing, if the text is not code or prose."""
     if "\n\xa0" in text or "\n \xa0" in text:  # Copied from a web page.
         text = text.replace("\xa0", " ")
-    source = text.encode("utf-8", "replace")
-    declared = by_suffix(suffix)
-    if suffix in _PAGES and (scripts := list(_scripts(source))):
-        return scripts
-    if declared and declared.name != "prose":
-        return [Passage(source, language) for language in _languages(source, suffix)]
+    found = _within(text, suffix, named, 0)
+    if not _is_code(suffix):
+        may_be_prose = named and not guessing.by_content(_encoded(text))
+        if prose := by_suffix(suffix) or (may_be_prose and by_suffix(".txt")):
+            found.append(Passage(_encoded(text), prose))
+    return sorted(found, key=lambda passage: isinstance(passage, Aside))
 
-    code = _after_patch(source) if _HUNK.search(source) else source
-    lines = code.split(b"\n")
-    has_fences = b"```" in code or b"~~~" in code
-    # An indented fence alone is more likely part of a docstring than of Markdown.
-    is_markdown = has_fences and (
-        suffix in (".md", ".markdown") or re.search(rb"(?m)^[`~]{3}", code)
-    )
-    found = list(_fenced(lines)) if is_markdown else []
-    outside = b"\n".join(lines)
-    if language := guessing.by_content(outside):
-        found.insert(0, Passage(outside, language))
-    if named and not found and suffix not in (".md", ".markdown", ".rst"):
-        found = [Passage(code, language) for language in guessing.for_anything()]
-        found = found[:2] if declared else found
-    if prose := declared or (named and not language and by_suffix(".txt")):
-        found.append(Passage(source, prose))
-    return found
+
+def cleaned_lines(text: str, suffix: str, named: bool) -> list[str]:
+    """The lines that a report's line numbers count, with the code as it was read."""
+    lines = text.split("\n")
+    for source, language, before in passages(text, suffix, named):
+        if language.name != "prose":
+            code = source.decode().rstrip().split("\n")
+            lines += [""] * (before - len(lines))
+            lines[before : before + len(code)] = code
+    return lines

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from codemark.base.errors import CodemarkError
 from codemark.base.progress import Progress
+from codemark.evidence import conditions
 from codemark.evidence.history import History
 from codemark.evidence.scan import Scan
 from codemark.evidence.search import Search, search
-from codemark.evidence.tracing import TagEvidence
 from codemark.evidence.verdicts import DEFAULT_ALPHA, SUGGESTIVE, ChannelEvidence, verdict
 from codemark.project.keys import Key
 from codemark.scheme.space import SCHEME, UNTAGGED
 from codemark.scheme.table import Channel
 from codemark.verifying.dispatch import ReadFile, local_pool, read_all
 from codemark.verifying.owner import Owner, find_owner
+from codemark.verifying.picking import pick_of
 from codemark.verifying.results import Lead, Span, VerifiedFile, VerifyResult
 from codemark.verifying.targets import Targets
 
@@ -36,6 +37,8 @@ class Request:
     scheduler: str | None = None
     keep_text: bool = False
     """For reports that show code."""
+    fixed_tags: Sequence[str] = ()
+    """In no ledger, but chosen before the suspect was examined."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ def run(request: Request, progress: Progress) -> Examination:
     if not 0 < alpha < 1:
         raise CodemarkError("alpha must lie between 0 and 1, such as 1e-6")
     targets = Targets(request.targets, request.refs, request.history)
-    owner = find_owner(request.keys, request.tags, request.targets, progress)
+    owner = find_owner(request.keys, request.tags, request.targets, progress, request.fixed_tags)
     if request.scheduler:
         from codemark.verifying import cluster
 
@@ -101,7 +104,8 @@ def run(request: Request, progress: Progress) -> Examination:
 
     progress.stage("Weighing the evidence")
     history = History(targets.commits, [file.suspect.blob for file in read])
-    scan = Scan([file.carriers for file in read], history)
+    pick = pick_of(targets.places, [file.suspect.origin for file in read])
+    scan = Scan([file.carriers for file in read], history, pick)
     searches = search(scan, owner.tags, alpha, extract=request.extract)
     best = min(searches, key=lambda search: search.log10_p)
     by_file = [
@@ -115,7 +119,7 @@ def run(request: Request, progress: Progress) -> Examination:
     is_found = found == "marked"
     is_lead = is_found or best.log10_p <= SUGGESTIVE
     tags = tuple(
-        TagEvidence(tag.tag, tag.frequency, round(tag.log10_p + math.log10(len(searches)), 3))
+        replace(tag, log10_p=round(tag.log10_p + math.log10(len(searches)), 3))
         for tag in best.trace.tags
     )
     result = VerifyResult(
@@ -134,6 +138,12 @@ def run(request: Request, progress: Progress) -> Examination:
         channels=tuple(
             ChannelEvidence(c.name.lower(), tally.counts[c], round(tally.log10_p(c), 3))
             for c in Channel
+        ),
+        picked_from=pick.among if pick.log10_ways else None,
+        conditions=(
+            conditions.UNPICKED,
+            *conditions.of_tags(owner.tags.values()),
+            conditions.OLDER_KEY,
         ),
     )
     return Examination(result, owner, scan, best, read, by_file)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from codemark.scheme.reader import read_carriers
 from codemark.scheme.table import Carriers
-from codemark.verifying.passages import passages, readable
+from codemark.verifying.passages import Aside, passages, readable
 
 
 class Unread(Exception):
@@ -17,7 +17,7 @@ def read(data: bytes, suffix: str, named: bool) -> tuple[str, Carriers]:
     """The name of the file's main language, and its distinct carriers."""
     if (view := readable(data, suffix)) is None:
         raise Unread("binary data")
-    found = passages(*view, named)
+    found = [passage for passage in passages(*view, named) if not isinstance(passage, Aside)]
     if not found:
         raise Unread("not in a known language; name the file itself to have it read")
     parts, units = [], 0

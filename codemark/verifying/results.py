@@ -67,3 +67,7 @@ class VerifyResult:
     leads: tuple[Lead, ...]
     skipped: tuple[SkippedFile, ...]
     channels: tuple[ChannelEvidence, ...]
+    picked_from: int | None = None
+    """How many files and folders the targets were picked from, if a pick was paid for."""
+    conditions: tuple[str, ...] = ()
+    """What the p-value takes on trust."""

@@ -16,6 +16,8 @@ class Suspect:
     """Whether the user pointed at this very file, so that it is read whatever it looks like."""
     commit: str | None = None
     blob: str | None = None
+    origin: int = 0
+    """Which of the targets it came from."""
 
 
 Found = Suspect | SkippedFile

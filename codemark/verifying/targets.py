@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
 from codemark.base.errors import CodemarkError
@@ -72,15 +73,21 @@ class Targets:
             return None
         return sum(1 for place in places for _ in folders.listing(place))
 
+    @property
+    def places(self) -> list[str]:
+        return [place for place, _ in self._places]
+
     def __iter__(self) -> Iterator[Found]:
-        for place, ref in self._places:
-            refs = [ref] if ref else self._refs
-            if refs or self._history or (is_url(place) and not os.path.exists(place)):
-                yield from self._repository(place, refs)
-            else:
-                commit = folders.checked_out_commit(place) if os.path.isdir(place) else None
-                self.examined.append(Target(place, commit))
-                yield from self._local(place)
+        for origin, (place, ref) in enumerate(self._places):
+            for found in self._contents(place, [ref] if ref else self._refs):
+                yield found if isinstance(found, SkippedFile) else replace(found, origin=origin)
+
+    def _contents(self, place: str, refs: list[str]) -> Iterator[Found]:
+        if refs or self._history or (is_url(place) and not os.path.exists(place)):
+            return self._repository(place, refs)
+        commit = folders.checked_out_commit(place) if os.path.isdir(place) else None
+        self.examined.append(Target(place, commit))
+        return self._local(place)
 
     def _local(self, place: str) -> Iterator[Found]:
         if place == STANDARD_INPUT:

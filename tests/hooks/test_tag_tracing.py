@@ -9,7 +9,7 @@ from codemark.evidence.extraction import heights
 from codemark.evidence.harmonics import relatives
 from codemark.evidence.scan import Scan
 from codemark.evidence.tracing import trace
-from codemark.scheme.secret import frequency_of
+from codemark.scheme.secret import SIZE, frequency_of
 from codemark.scheme.space import UNTAGGED, Signal
 from codemark.scheme.table import Carriers, Channel
 
@@ -143,3 +143,50 @@ def test_the_fft_and_the_direct_sum_agree():
     frequencies = list(range(3, 4_000_000, 4000))
     direct = heights(positions, frequencies[:5])
     assert heights(positions, frequencies)[:5] == pytest.approx(direct, abs=4)
+
+
+def mixed(key, frequencies, count, rule, seed=0):
+    """Forms that colluders settle by a rule, from how many of their copies have variant 1."""
+    contexts = np.random.default_rng(seed).integers(1 << 63, size=count, dtype=np.uint64).tolist()
+    votes = np.sum([Signal(key, k).favoured_variants(contexts) for k in frequencies], axis=0)
+    variants = 2 * votes > len(frequencies) if rule == "majority" else votes % 2
+    return Carriers.from_rows(
+        [(c, Channel.FORMS, int(variants[n]), n, n, n // 3, 0) for n, c in enumerate(contexts)]
+    )
+
+
+def products(frequencies):
+    """Tags that happen to lie at sums of the colluders' frequencies."""
+    weights = [(1, 1, 1), (1, 1, -1), (1, -1, -1), (3, 1, -1), (1, 1, 1, 1, 1), (1, -1, 1, -1, 1)]
+    sums = (int(np.dot(w, frequencies[: len(w)])) for w in weights if len(w) <= len(frequencies))
+    return {f"bystander{k}": min(k % SIZE, -k % SIZE) for k in sums}
+
+
+@pytest.mark.parametrize(
+    ("size", "rule", "count"),
+    [(3, "majority", 20_000), (5, "majority", 14_000), (3, "parity", 400)],
+)
+def test_colluders_raise_a_bystanders_frequency_who_is_not_named(key, tags, size, rule, count):
+    colluders = dict(list(tags.items())[:size])
+    bystanders = products(list(colluders.values()))
+    files = [mixed(key, list(colluders.values()), count, rule)]
+    scan = Scan(files)
+    positions = scan.positions(Signal(key).permutation)
+    assert min(scan.weigh(positions, k).log10_p for k in bystanders.values()) < -9
+    named = {
+        found.tag for found in traced(key, files, dict(list(tags.items())[:50]) | bystanders).tags
+    }
+    assert named == (set(colluders) if rule == "majority" else set())
+
+
+def test_a_bystander_is_not_named_when_the_colluders_tags_are_lost(key, tags):
+    colluders = list(tags.values())[:3]
+    assert not traced(key, [mixed(key, colluders, 30_000, "majority")], products(colluders)).tags
+
+
+def test_a_real_copy_at_a_sum_of_other_tags_is_named(key, tags):
+    others = products(list(tags.values())[:3])
+    tag, frequency = next(iter(others.items()))
+    diluted = Carriers.join([text(key, frequency, 200), text(key, None, 600, 1)])
+    shuffled = diluted.take(np.random.default_rng(0).permutation(len(diluted)))
+    assert [found.tag for found in traced(key, [shuffled], tags | others).tags] == [tag]

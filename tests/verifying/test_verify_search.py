@@ -84,11 +84,16 @@ def test_a_tag_is_traced_by_name_or_by_extraction(cli, project, library, key, tm
     assert codemark.verify(copy, key=key).tag == "acme"
     shutil.rmtree(".codemark")
     assert codemark.verify(copy, key=key).verdict == "not_marked"
-    named = json.loads(cli("verify", copy, "--tag", "other", "--tag", "acme", "--json").stdout)
+    named = json.loads(
+        cli("verify", copy, "--fixed-tag=other", "--fixed-tag=acme", "--json").stdout
+    )
     assert [tag["tag"] for tag in named["tags"]] == [named["tag"]] == ["acme"]
     blind = codemark.verify(copy, key=key, extract=True)
     assert (blind.verdict, blind.tag, blind.frequency) == ("marked", None, named["frequency"])
     assert blind.log10_p == pytest.approx(named["log10_p"] + 6, abs=0.1)
+    unlisted = codemark.verify(copy, key=key, tags=["acme"])
+    assert (unlisted.tag, unlisted.tags[0].basis) == ("acme", "unlisted")
+    assert unlisted.log10_p == blind.log10_p
 
 
 @pytest.mark.parametrize(
