@@ -34,9 +34,11 @@ def is_product(positions: Integers, frequency: int, known: Collection[int]) -> b
     """Whether a mix could be the cause. The colluders are sought in `known` and among the peaks."""
     deviation = math.sqrt(len(positions) / 2)
     own = float(cosines(positions, frequency).sum()) / deviation
-    if own - 3 > _HIGHEST_PRODUCT * len(positions) / deviation:
+    highest = _HIGHEST_PRODUCT * len(positions) / deviation
+    if own - 3 > highest:
         return False
-    peaks = strongest_frequencies(positions, _UNKNOWN_TERMS) if own > _AMONG_PEAKS else []
+    could_show = min(own, highest) > _AMONG_PEAKS
+    peaks = strongest_frequencies(positions, _UNKNOWN_TERMS) if could_show else []
     bases = np.array([k for k in (*known, *peaks) if k != frequency], np.int64)
     terms = np.unique(np.outer(bases, (1, -1, 3, -3)) % SIZE)
     terms = terms[_folded(terms) != frequency]
