@@ -8,7 +8,7 @@ from pathlib import Path
 
 from codemark.base.phrases import inert
 from codemark.project.config import find_root
-from codemark.project.git.registration import CONFIG_NAME, installed_from, register
+from codemark.project.git.registration import CONFIG_NAME, register
 from codemark.project.git.repository import top_of
 from codemark.project.initialising import Setup, initialise, rotate
 from codemark.project.keys import KEY_VARIABLE, key_path
@@ -18,7 +18,8 @@ Back the key up: without it, marked code proves nothing.
 Commit {config}, and have someone else timestamp the fingerprint today, for example with
 OpenTimestamps or an RFC 3161 authority. That shows the key is older than any copy you find."""
 _HOOKS_ADDED = f"""
-Added the hooks to {CONFIG_NAME}. They act on release branches. Switch them on with
+Added the hooks to {CONFIG_NAME}. They act on release branches, and are skipped for
+anyone who has not installed codemark. Switch them on with
   pre-commit install -t pre-commit -t pre-merge-commit -t pre-push"""
 
 
@@ -49,6 +50,6 @@ def run(arguments: argparse.Namespace) -> int:
     root = find_root(Path.cwd())
     _print_setup(rotate(root) if arguments.rotate else initialise(root))
     top = None if arguments.no_hooks or arguments.rotate else top_of(root)
-    if top and register(top, root, installed_from()):
+    if top and register(top, root):
         print(_HOOKS_ADDED)
     return 0

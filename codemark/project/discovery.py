@@ -29,14 +29,22 @@ _FILES = {
     "a test": re.compile(
         r"test_.*|.*_tests?\.\w+|conftest\.py|.*\.(test|spec)\.\w+|test\.[cm]?[jt]s|.*Tests?\.java"
     ),
-    "generated": re.compile(r".*_pb2(_grpc)?\.py|.*[._](generated|gen)\.\w+|_version\.py"),
-    "a minified bundle": re.compile(r".*[.-](min|bundle|chunk)\.[cm]?js"),
+    "generated": re.compile(r".*_pb2(_grpc)?\.py|.*([._]generated|\.gen)\.\w+|_version\.py"),
+    "a minified bundle": re.compile(r".*\.(min|bundle|chunk)\.[cm]?js"),
     "a declaration file": re.compile(r".*\.d\.(\w+\.)?[cm]?ts"),
 }
+_MADE = rb"(?:(?:auto(?:matically)?|machine)[- ]?)?generated"
+# A header says so of its own file. Prose about generated things, or about a list, does not.
 _GENERATED = re.compile(
-    rb"(?im)^\s*(#|//|/?\*|\"\"\").*(@generated|do not (edit|modify)|auto-?generated"
-    rb"|automatically generated|(code|file) (is |was )?generated)|^(#|//) generated (by|from)"
+    rb"(?m)^[ \t]*(?:#|//|/?\*|\"\"\"|\'\'\').*(?:@generated\b|DO NOT (?:EDIT|MODIFY)"
+    rb"|<auto-?generated"
+    rb"|(?i:do not (?:edit|modify)(?:\W*$|[.!]| (?:it|this|manually|by hand|directly)\b)))"
+    rb"|(?i:\bthis (?:\w+ )?(?:file|code|module|class) (?:is|was|has been) (?:an? )?%s)"
+    rb"|^[ \t]*(?:#|//|/?\*|\"\"\"|\'\'\')\W*(?i:(?:(?:note|warning)\W+)?"
+    rb"(?:(?:file|code) (?:is |was )?)?"
+    rb"%s(?:\W*$|[.,:]| (?:by|from|with|using|via|on|at|file|code\W*$|-)))" % (_MADE, _MADE)
 )
+_FIRST_FUNCTION = re.compile(rb"(?m)^(?:export )?(?:default )?(?:async )?(?:def|function|class) ")
 _COMPILED = re.compile(rb"(?m)^//# sourceMappingURL=|^/\*{6}/ |^\s*function __webpack_require__\(")
 _IMPORTS_A_TEST_RUNNER = re.compile(rb"(?m)^(from|import) (unittest|pytest|django\.test)\b")
 _Ignores = list[tuple[Path, GitIgnoreSpec]]
@@ -126,7 +134,7 @@ class Exclusions:
             ):
                 return reason
         if asked == self._root and folders[:1] and folders[0] in _BUILD_OUTPUT:
-            return "generated"
+            return None if (asked / folders[0] / "__init__.py").exists() else "generated"
         return None
 
     def by_content(self, path: Path, source: bytes) -> str | None:
@@ -134,7 +142,8 @@ class Exclusions:
             return "a comment opts it out"
         if self._include.match_file(path.relative_to(self._root).as_posix()):
             return None
-        if _GENERATED.search(b"\n".join(source[:2000].split(b"\n")[:12])):
+        header = b"\n".join(source[:2000].split(b"\n")[:12])
+        if _GENERATED.search(_FIRST_FUNCTION.split(header)[0]):
             return "generated"
         if path.suffix.lower() in (".js", ".mjs", ".cjs"):
             if _is_minified(source):

@@ -2,7 +2,9 @@
 
 import configparser
 import json
+import shlex
 import shutil
+import subprocess
 
 import pytest
 import yaml
@@ -32,20 +34,19 @@ LAYOUTS = [
 ]
 
 
-@pytest.mark.parametrize("source", [None, ("file:///hooks", "1234567")])
 @pytest.mark.parametrize("before", LAYOUTS)
-def test_the_hooks_are_added_and_nothing_else_moves(tmp_path, before, source):
+def test_the_hooks_are_added_and_nothing_else_moves(tmp_path, before):
     path = tmp_path / ".pre-commit-config.yaml"
     path.write_bytes(before.encode())
-    assert registration.register(tmp_path, tmp_path, source)
+    assert registration.register(tmp_path, tmp_path)
     after = path.read_bytes().decode()
     letters = iter(after)
     assert all(letter in letters for letter in before.replace(" []", ""))
     assert after.count("\r\n") == (after.count("\n") if "\r" in before else 0)
     ours = load_hooks(str(path))["repos"][-1]
     assert [hook["id"] for hook in ours["hooks"]] == list(registration.LOCAL_HOOKS)
-    assert (ours["repo"], ours.get("rev")) == (source or ("local", None))
-    assert not registration.register(tmp_path, tmp_path, source)
+    assert ours["repo"] == "local"
+    assert not registration.register(tmp_path, tmp_path)
     assert path.read_bytes().decode() == after
 
 
@@ -67,13 +68,25 @@ def test_no_hooks_outside_git_or_on_request(empty, tmp_path):
     assert yaml.safe_load(empty.read(".pre-commit-config.yaml"))["repos"][0]["repo"] == "local"
 
 
-def test_the_login_in_an_installs_url_is_not_written_down(tmp_path, monkeypatch):
-    folder = tmp_path / "codemark_cli-1.dist-info"
-    folder.mkdir()
-    origin = {"url": "https://me:token@git.invalid/a", "vcs_info": {"vcs": "git", "commit_id": "c"}}
-    (folder / "direct_url.json").write_text(json.dumps(origin))
-    monkeypatch.syspath_prepend(tmp_path)
-    assert registration.installed_from() == ("https://git.invalid/a", "c")
+@pytest.mark.parametrize("earlier", [False, True])
+def test_the_hooks_fail_only_where_codemark_is_installed(tmp_path, earlier):
+    path = tmp_path / ".pre-commit-config.yaml"
+    if earlier:
+        hooks = [{"id": n, **h, "language": "system"} for n, h in registration.LOCAL_HOOKS.items()]
+        path.write_text(yaml.safe_dump({"repos": [{"repo": "local", "hooks": hooks}]}))
+    registration.register(tmp_path, tmp_path)
+    (tmp_path / "sh").symlink_to(shutil.which("sh"))
+    for hook in load_hooks(str(path))["repos"][0]["hooks"][:2]:
+        command = [*shlex.split(hook["entry"]), "--project=a b"]
+        options = {"env": {"PATH": str(tmp_path)}, "capture_output": True, "text": True}
+        absent = subprocess.run(command, **options)
+        assert absent.returncode == 0
+        assert "is not installed" in absent.stdout
+        program = tmp_path / registration.LOCAL_HOOKS[hook["id"]]["entry"]
+        program.write_text('#!/bin/sh\necho "$1"\nexit 3\n')
+        program.chmod(0o755)
+        present = subprocess.run(command, **options)
+        assert (present.returncode, present.stdout) == (3, "--project=a b\n")
 
 
 def test_code_marked_before_a_rotation_still_verifies(repo, key):

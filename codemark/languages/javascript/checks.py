@@ -10,16 +10,18 @@ from collections import Counter
 
 from tree_sitter import Node
 
-from codemark.languages.javascript import jsdoc
+from codemark.languages.javascript import gaps, jsdoc
 from codemark.languages.javascript.outline import unit_name
+from codemark.languages.javascript.visibility import Visibility
 from codemark.project.environment import child_environment
-from codemark.scheme.javascript.parsing import JAVASCRIPT, parse_tree
+from codemark.scheme.javascript.parsing import JAVASCRIPT
 from codemark.scheme.javascript.syntax import parameters, targets
 from codemark.scheme.javascript.units import Parsed
 from codemark.scheme.trees import child, descendants, first_error
 
 _NODE_TIMEOUT = 30
 _NEEDS_A_COMPILER = ("jsx_element", "jsx_self_closing_element", "decorator")
+_NEWER_THAN_NODE = re.compile(r"Duplicate capture group name|\(\?[ims-]+:.*: Invalid group")
 _REQUIRE = re.compile(rb"""\b(?:require|import)\s*\(\s*['"`]([^'"`]*)""")
 
 
@@ -39,14 +41,20 @@ def _node_objects(source: bytes, kind: str) -> str | None:
         return None
     report = done.stderr.decode("utf-8", "replace")
     problem = re.search(r"(?ms)\[stdin\]:(\d+)$.*?^SyntaxError: ([^\n]*)", report)
-    return f"line {problem[1]}: {problem[2]}" if problem else None
+    if problem is None or _NEWER_THAN_NODE.search(problem[2]):
+        return None
+    return f"line {problem[1]}: {problem[2]}"
 
 
 @functools.lru_cache(maxsize=64)
 def syntax_error(source: bytes, dialect: str, suffix: str) -> str | None:
-    root = parse_tree(source, dialect)
-    if root.has_error or dialect != JAVASCRIPT or not shutil.which("node"):
-        return first_error(root)
+    parsed = gaps.readable(source, dialect)
+    root = parsed.document.root
+    if root.has_error:
+        return first_error(root) if gaps.is_plainly_broken(parsed, dialect) else None
+    if dialect != JAVASCRIPT or not shutil.which("node"):
+        return None
+    source = gaps.without_using(source)
     if re.search(rb"</|/>|@", source) and any(
         n.type in _NEEDS_A_COMPILER for n in descendants(root)
     ):
@@ -59,16 +67,19 @@ def syntax_error(source: bytes, dialect: str, suffix: str) -> str | None:
     return problem if problem and (suffix == ".cjs" or _node_objects(source, "module")) else None
 
 
-def _outline(parsed: Parsed) -> tuple[list[list[bytes]], list[bytes]]:
+def _outline(parsed: Parsed, any_parameter: bool) -> tuple[list[list[bytes]], list[bytes]]:
     """The header of each outermost function, and the tokens outside all of them."""
     document = parsed.document
     headers, outside, done = [], [], 0
+    visibility = Visibility(document.root, lambda _: True)
     for piece in parsed.pieces:
         for scope in sorted(piece.scopes.functions, key=lambda scope: scope.node.start_byte):
             node = scope.node
             if node.start_byte < done:
                 continue
             own = {name: b"#%d" % n for n, name in enumerate(_parameter_names(node, renamed=True))}
+            if own and not any_parameter and not visibility.stays_inside(node):
+                own = {}
             places = {at.start_byte for name in own for at in scope.variables[name].occurrences}
             first, last = document.token_range(node.start_byte, child(node, "body").start_byte)
             tokens = zip(
@@ -86,8 +97,8 @@ def _parameter_names(function: Node, *, renamed: bool = False) -> list[bytes]:
     return [name.text or b"" for name in names if not renamed or name.type == "identifier"]
 
 
-def interface(parsed: Parsed) -> dict[str, object]:
-    """The names of parameters are no part of it, in the code or in its documentation."""
+def interface(parsed: Parsed, any_parameter: bool) -> dict[str, object]:
+    """The names of the parameters that may be renamed are no part of it."""
     document = parsed.document
     documented: dict[Node, list[bytes]] = {}
     for piece in parsed.pieces:
@@ -101,8 +112,9 @@ def interface(parsed: Parsed) -> dict[str, object]:
             prose[jsdoc.is_doc(node)][b" ".join(text.split())] += 1
     imports = [n for n in document.root.children if n.type == "import_statement"]
     code = b" ".join(document.tokens.text)
-    signatures, outside = _outline(parsed)
+    signatures, outside = _outline(parsed, any_parameter)
     return {
+        "lines that do not parse": [node.text for node in gaps.errors(document.root)],
         "signatures": signatures,
         "code outside functions": outside,
         "imports": ([node.text for node in imports], set(_REQUIRE.findall(code))),

@@ -12,6 +12,8 @@ ONLY_VAR = "no let or const"
 SNAKE_CASE = "snake case"
 REBOUND_GLOBALS = "the file declares its own Math"
 TYPE_CHECKED = "JavaScript is type-checked"
+CONVERTS = "has objects that run code to become a number or a string"
+ANY_PARAMETER = "parameters that outside callers see may be renamed"
 INDENT = "indent:"
 """Followed by one level of indentation."""
 
@@ -24,3 +26,18 @@ def shunned(rule: str, variant: bool) -> str:
 def is_checked(function: JsFunction, style: Style) -> bool:
     """Whether a compiler checks its types."""
     return function.typed or TYPE_CHECKED in style.habits
+
+
+def hidden(name: str) -> str:
+    """The file's function or variable of this name never leaves its module."""
+    return f"{name} stays inside"
+
+
+def may_be_false(name: str) -> str:
+    """Wherever the project declares this name, it is optional or of a plain type."""
+    return f"{name} may be false"
+
+
+def is_any(name: str) -> str:
+    """Somewhere the project declares this name with the type `any`."""
+    return f"{name} may be any"

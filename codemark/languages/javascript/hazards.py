@@ -11,15 +11,12 @@ from codemark.languages.edits import Edit, Flip, Style, Unsafe, apply_edits
 from codemark.languages.javascript import habits
 from codemark.languages.layout import line_end
 from codemark.scheme.javascript.functions import JsFunction
-from codemark.scheme.javascript.syntax import CASTS, ERASED_STATEMENTS
+from codemark.scheme.javascript.syntax import CASTS, ERASED_STATEMENTS, arguments
 from codemark.scheme.sites import Site
-from codemark.scheme.trees import line_start
+from codemark.scheme.trees import ancestors, child, line_start
 
 CONTINUES_A_LINE = b"([`+-/*<"
-_MISSING_FEATURE = re.compile(
-    rb"!(?:window|navigator|document|globalThis|self|performance|crypto|[A-Z]\w*\.prototype"
-    rb"|Array|Intl|Math|Number|Object|Promise|Reflect|String)(?:\??\.\w++)++(?![(\[])"
-)
+_ASSERTS = re.compile(rb"(?:assert|strict|ok)(?:\.(?:ok|strict))*")
 _WORD_BYTE = re.compile(rb"[\w$\x80-\xff]")
 _BINDS_TIGHTLY = CASTS | {
     "type_assertion",
@@ -74,15 +71,34 @@ def _opens_a_body(source: bytes, edit: Edit) -> bool:
     return is_operand and source[: edit.start].rstrip().endswith(b"=>")
 
 
-def _bares_a_feature_test(source: bytes, edits: list[Edit]) -> bool:
-    """TypeScript accepts `if (!navigator.share)`, but says that `if (navigator.share)` is true."""
-    before = len(_MISSING_FEATURE.findall(source))
-    return before > 0 and len(_MISSING_FEATURE.findall(apply_edits(source, edits))) < before
+def is_quoted(node: Node) -> bool:
+    """Whether it is in a call to node's `assert`, whose message is then its source text."""
+    return any(
+        above.type == "call_expression"
+        and _ASSERTS.fullmatch(child(above, "function").text or b"")
+        and len(arguments(above)) == 1
+        for above in ancestors(node)
+    )
+
+
+def _reindents_a_string(function: JsFunction, edits: list[Edit]) -> bool:
+    """A string that is a JSX attribute can run over several lines, and keeps its white space."""
+    strings = [
+        value.text or b""
+        for node, kind, _ in function.scopes.visited
+        if kind == "jsx_attribute" and (value := node.children[-1]).type == "string"
+        if value.start_point.row != value.end_point.row
+    ]
+    source = function.document.source
+    edited = apply_edits(source, edits) if strings else source
+    return any(edited.count(string) != source.count(string) for string in strings)
 
 
 def refuse_hazards(function: JsFunction, edits: list[Edit]) -> list[Edit]:
     source = function.document.source
     start, end = min(edit.start for edit in edits), max(edit.end for edit in edits)
+    if _reindents_a_string(function, edits):
+        raise Unsafe
     first, last = line_start(source, start), line_end(source, end)
     if any(node.start_byte < last and first < node.end_byte for node in _misread(function)):
         raise Unsafe
@@ -115,9 +131,6 @@ def checked(site: Site, style: Style, flip: Flip) -> list[Edit]:
     if habits.REBOUND_GLOBALS in style.habits:
         if b"Math" in function.document.words(function.start, function.end):
             raise Unsafe
-    edits = refuse_hazards(function, flip(site, style))
-    if habits.is_checked(function, style) and _bares_a_feature_test(
-        function.document.source, edits
-    ):
+    if is_quoted(site.node):
         raise Unsafe
-    return edits
+    return refuse_hazards(function, flip(site, style))

@@ -10,6 +10,7 @@ from tree_sitter import Node
 from codemark.languages.edits import ONE_OF_MANY, Edit, Style, Unsafe, replace
 from codemark.languages.javascript import habits, single_exit
 from codemark.languages.javascript.hazards import refuse_hazards
+from codemark.languages.javascript.inference import may_be_unset
 from codemark.languages.javascript.origins import value_origin
 from codemark.languages.javascript.writing import Writer
 from codemark.languages.layout import line_above
@@ -114,6 +115,7 @@ def _evaluated_first(function: JsFunction, node: Node, whole: Node) -> Iterator[
         elif node.type == "binary_expression":
             left, right = operands(node)
             skips = operator(node) not in LOGICAL and is_steady(function, left, whole)
+            skips = skips and not may_be_unset(function, left)
             node = right if skips else left
         else:
             return
@@ -178,6 +180,9 @@ def _ways(function: JsFunction, name: bytes, style: Style) -> Iterator[_Edits]:
     steps.sort(key=lambda step: step.start_byte)
     yield from (_part(function, step, name, style) for step in steps)
     yield from (_result(function, step, name, style) for step in reversed(steps))
+    header = function.scope.node.children
+    if {"async", "*"} <= {part.type for part in header}:
+        return  # There `return value` awaits the value, and falling off the end does not.
     if not habits.is_checked(function, style) and ONE_OF_MANY not in style.habits:
         yield single_exit.from_branches(function, name, style)
         yield single_exit.from_cases(function, name, style)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from codemark.languages.dialect import Dialect
 from codemark.languages.directives import with_regions
 from codemark.languages.edits import Edit, Style, Unit, apply_edits
-from codemark.languages.javascript import checks, hazards, hoisting, renaming
+from codemark.languages.javascript import checks, gaps, hazards, hoisting, renaming
 from codemark.languages.javascript.dialect import dialect
 from codemark.languages.javascript.forms import FLIPS
 from codemark.languages.javascript.outline import unit_of
@@ -38,14 +39,20 @@ class JavaScriptMarking(Markable):
         return checks.syntax_error(source, dialect_of(self.suffix), path.suffix.lower())
 
     def interface(self, source: bytes, parameters: bool) -> Mapping[str, object]:
-        return checks.interface(self._parse(source))
+        return checks.interface(gaps.readable(source, dialect_of(self.suffix)), parameters)
 
     def units(self, source: bytes) -> list[Unit]:
-        units = [unit_of(source, piece) for piece in self._parse(source).pieces]
+        parsed = gaps.readable(source, dialect_of(self.suffix))
+        units = [unit_of(source, piece) for piece in parsed.pieces]
+        if parsed.document.root.has_error or parsed.document.source != source:
+            for index, (unit, piece) in enumerate(zip(units, parsed.pieces, strict=True)):
+                alone = self._parse(unit.text(source)).document.root
+                if alone.has_error or gaps.touches_an_error(parsed, piece.nodes[0]):
+                    units[index] = replace(unit, frozen=unit.frozen or gaps.BEYOND_THE_GRAMMAR)
         return with_regions(units, source, self.reader.scanner)
 
     def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
-        return JavaScriptSurvey(root, files)
+        return JavaScriptSurvey(root, files, parameters)
 
     def variables(self, text: bytes, style: Style) -> list[Variable]:
         return self.undisturbing(text, renaming.variables(self._parse(text), style), style)

@@ -9,9 +9,12 @@ from tree_sitter import Node
 from codemark.base.identifiers import split
 from codemark.languages.edits import ONE_OF_MANY, Style
 from codemark.languages.javascript import habits, jsdoc
+from codemark.languages.javascript.hazards import is_quoted
+from codemark.languages.javascript.inference import takes_a_name
 from codemark.languages.javascript.usage import describe
+from codemark.languages.javascript.visibility import Visibility
 from codemark.languages.naming.variables import Occurrence, Variable, is_mentioned
-from codemark.scheme.javascript.bindings import binding_of
+from codemark.scheme.javascript.bindings import binding_of, written_value
 from codemark.scheme.javascript.functions import JsFunction
 from codemark.scheme.javascript.reader import functions_of
 from codemark.scheme.javascript.scopes import Local, Scope
@@ -56,13 +59,22 @@ def _around(scope: Scope | None) -> set[bytes]:
     return names
 
 
-def _must_stay(function: JsFunction, local: Local, style: Style) -> bool:
+def _names_a_function(local: Local) -> bool:
+    """Once compiled, `const pick = (<T>(x: T) => x)<string>` gives the function its `.name`."""
+    return any(takes_a_name(value) for w in local.writes if (value := written_value(w)))
+
+
+def _must_stay(function: JsFunction, local: Local, style: Style, visibility: Visibility) -> bool:
+    if _names_a_function(local) or any(map(is_quoted, local.occurrences)):
+        return True
     if local.name in _JSX_FACTORIES and any(k[:3] == "jsx" for _, k, _ in function.scopes.visited):
         return True
     if any(node.parent and node.parent.type in JSX_TAGS for node in local.occurrences):
         return True  # `<T />` is a component, and `<tag />` would be an element.
     if local.kind != "parameter":
         return False
+    if habits.ANY_PARAMETER not in style.habits and not visibility.stays_inside(local.scope.node):
+        return True
     name = function_name(local.scope.node)
     return style.kept_parameters is None or name in style.kept_parameters
 
@@ -140,13 +152,16 @@ def _join_series(own: list[Variable], names: list[str]) -> list[Variable]:
 
 def variables(parsed: Parsed, style: Style) -> list[Variable]:
     found: list[Variable] = []
+    visibility = Visibility(
+        parsed.document.root, lambda name: habits.hidden(name.decode()) in style.habits
+    )
     for piece in () if parsed.document.root.has_error else parsed.pieces:
         functions = functions_of(parsed, piece)
         by_scope: dict[Scope, list[Variable]] = {}
         for local in () if piece.scopes.opaque else piece.scopes.locals:
             function = functions.get(local.scope.function)
             binding = binding_of(function, local) if function else None
-            if function and binding and not _must_stay(function, local, style):
+            if function and binding and not _must_stay(function, local, style, visibility):
                 if variable := _variable(function, local, binding, style):
                     by_scope.setdefault(local.scope, []).append(variable)
         for scope, own in by_scope.items():

@@ -9,10 +9,11 @@ from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe
 from codemark.languages.javascript import jsdoc
+from codemark.languages.javascript.inference import takes_a_name
 from codemark.languages.javascript.writing import Writer
 from codemark.languages.layout import indent_at
 from codemark.scheme.javascript.functions import Branch, JsFunction
-from codemark.scheme.javascript.syntax import returned, statements, takes_a_name
+from codemark.scheme.javascript.syntax import returned, statements
 from codemark.scheme.javascript.values import is_literal
 from codemark.scheme.trees import child, parts, starts_line
 

@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from codemark.languages.edits import ONE_OF_MANY, Style, Unit
-from codemark.languages.javascript import habits
+from codemark.languages.javascript import declared, gaps, habits
 from codemark.languages.javascript.exposure import Exposure
+from codemark.languages.javascript.visibility import Visibility, is_module
 from codemark.languages.layout import columns
 from codemark.languages.markable import Survey, read_source
 from codemark.scheme.javascript.lexer import GLOBALS, KEYWORDS
-from codemark.scheme.javascript.parsing import dialect_of, parse_tree
+from codemark.scheme.javascript.parsing import JAVASCRIPT, dialect_of, parse_tree
 from codemark.scheme.javascript.reader import read_units
 from codemark.scheme.javascript.syntax import CLASSES, FUNCTIONS
 from codemark.scheme.javascript.units import parse, unit_nodes
@@ -39,6 +40,10 @@ _OFTEN_FORBIDDEN = (
     ("arrow-body", False),
 )
 _RELATIVE_IMPORT = re.compile(rb"""(?:require\(|from )['"](\.[^'"\n]*?)(?:\.[cm]?[jt]sx?)?['"]""")
+_CONVERTS = re.compile(
+    rb"toPrimitive|(?<![\w$.])(?:valueOf|toString)['\"]? *[(:]"
+    rb"|\.(?:valueOf|toString) *=(?!=)|new Proxy"
+)
 _LARGEST = 1 << 20
 _NOT_OWN = {"dist", "build", "vendor", "third_party", "coverage"}
 
@@ -101,7 +106,9 @@ def _outer_names(source: bytes, dialect: str) -> tuple[set[str], set[str]]:
 
 
 class JavaScriptSurvey(Survey):
-    def __init__(self, root: Path, files: Sequence[Path]) -> None:
+    def __init__(self, root: Path, files: Sequence[Path], parameters: bool) -> None:
+        self._parameters = parameters
+        self._root = root
         own = [p for p in files if not _NOT_OWN.intersection(p.relative_to(root).parts[:-1])]
         self._sources = {
             path: read_source(path, _LARGEST) for path in own if ".min." not in path.name
@@ -133,12 +140,38 @@ class JavaScriptSurvey(Survey):
             for reading in read_units(parse(source, dialect_of(path.suffix))) if unseen else ():
                 unseen -= {(site.rule, bool(site.variant)) for site in reading.sites}
         shunned = {habits.shunned(*variant) for variant in unseen}
-        return shunned | ({habits.TYPE_CHECKED} if self._checked else set())
+        facts = {
+            habits.TYPE_CHECKED: self._checked,
+            habits.ANY_PARAMETER: self._parameters,
+            habits.CONVERTS: any(map(_CONVERTS.search, self._sources.values())),
+        }
+        typed = [
+            source
+            for path, source in self._sources.items()
+            if self._checked or dialect_of(path.suffix) != JAVASCRIPT or b"@ts-check" in source
+        ]
+        return shunned.union(declared.survey(typed), (fact for fact in facts if facts[fact]))
+
+    def _is_in_a_package_of_modules(self, path: Path) -> bool:
+        folders = (folder for folder in path.parents if folder.is_relative_to(self._root))
+        manifest = next(filter(None, (read_source(f / "package.json") for f in folders)), b"")
+        return re.search(rb'"type"\s*:\s*"(?:module|commonjs)"', manifest) is not None
+
+    def _hidden(self, path: Path, source: bytes) -> set[str]:
+        dialect = dialect_of(path.suffix)
+        root = gaps.readable(source, dialect).document.root
+        private = is_module(root, source, typed=dialect != JAVASCRIPT)
+        private |= path.suffix.lower() in (".mjs", ".cjs", ".mts", ".cts")
+        private |= dialect == JAVASCRIPT and self._is_in_a_package_of_modules(path)
+        names = Visibility(root, lambda _: private).hidden_names()
+        return {habits.hidden(name.decode()) for name in names}
 
     def style(self, path: Path, source: bytes) -> Style:
-        found = self._habits | _manner(source)
+        found = self._habits | _manner(source) | self._hidden(path, source)
         if re.search(
-            rb"\b(?:let|const|var|class|function|import|as) +Math\b|[(,] *Math *[,)] *[{=]", source
+            rb"\b(?:let|const|var|class|function|import|as) +Math\b|[(,] *Math *[,)] *[{=]"
+            rb"|\bMath(?:\.\w+)? *=(?!=)",
+            source,
         ):
             found.add(habits.REBOUND_GLOBALS)
         if _RELATIVE_IMPORT.search(source) or path.with_suffix("") in self._imported:

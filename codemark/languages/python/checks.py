@@ -8,40 +8,66 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from itertools import accumulate, islice
 
 from tree_sitter import Node
 
 from codemark.languages.edits import Edit, apply_edits, replace
+from codemark.languages.python.scopes import is_template
 from codemark.scheme.python.lexer import SCANNER
 from codemark.scheme.python.syntax import parse_tree
-from codemark.scheme.trees import child, descendants, first_error
+from codemark.scheme.trees import child, descendants, first_error, parts
 
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _FIELDS = ("interpolation", "format_expression")
+_STRINGS = ("string", "concatenated_string")
+_DEPTH = {b"[": 1, b"]": -1}
 
 
-def _without_new_syntax(source: bytes, root: Node) -> bytes:
-    """Python 3.12's syntax in terms that 3.11 compiles, line for line."""
-    edits = []
-    for node in descendants(root, ("concatenated_string", "string")):
-        text = source[node.start_byte : node.end_byte]
-        if node.type in ("string", "concatenated_string"):
-            fields = [n for n in descendants(node) if n.type in _FIELDS]
-            values = [child(n, "expression") for n in fields]
-            plain = [
-                v.text or b"" for v in values if not {n.type for n in descendants(v)} & {*_FIELDS}
-            ]
-            if values:
-                body = b"".join(b"(" + value + b",)," for value in plain)
-                padding = b"\n" * (text.count(b"\n") - body.count(b"\n"))
-                edits.append(replace(node, b"(" + body + padding + b")"))
-        elif node.type in ("function_definition", "class_definition"):
-            if generics := node.child_by_field_name("type_parameters"):
-                edits.append(replace(generics, b"\\\n" * (generics.text or b"").count(b"\n")))
-        elif node.type == "type_alias_statement" and text[4:5].isspace():
-            head = source[node.start_byte : child(node, "left").end_byte]
-            alias = b"_" + b"\\\n" * head.count(b"\n")
-            edits.append(Edit(node.start_byte, node.start_byte + len(head), alias))
+def _without_type_parameters(source: bytes) -> bytes:
+    """By tokens, since the grammar does not know their defaults."""
+    tokens = SCANNER.scan(source)
+    words, starts, edits = tokens.text, tokens.starts.tolist(), []
+    for index in range(2, len(words)):
+        if words[index] == b"[" and words[index - 2] in (b"def", b"class", b"type"):
+            if not source[starts[index - 2] : starts[index - 1]].rstrip(b" \t").isalpha():
+                continue  # A variable called `type` ends the line above.
+            if words[index - 1] in (b"in", b"or", b"and", b"if", b"else", b"is"):
+                continue
+            depths = accumulate(_DEPTH.get(word, 0) for word in islice(words, index, None))
+            length = next((at for at, depth in enumerate(depths) if not depth), 0)
+            start, end = starts[index], starts[index + length] + 1
+            if words[index - 1].decode().isidentifier() and length > 1:
+                edits.append(Edit(start, end, b"\\\n" * source.count(b"\n", start, end)))
+    return apply_edits(source, edits)
+
+
+def _as_a_tuple(string: Node) -> Iterator[Edit]:
+    """An f-string or t-string as the values of its fields."""
+    inside = list(descendants(string))
+    values = [child(node, "expression") for node in inside if node.type in _FIELDS]
+    if values or any(node.type == "string" and is_template(node) for node in inside):
+        plain = [v for v in values if not {n.type for n in descendants(v)} & {*_FIELDS}]
+        body = b"".join(b"(" + (value.text or b"") + b",)," for value in plain)
+        padding = b"\n" * ((string.text or b"").count(b"\n") - body.count(b"\n"))
+        yield replace(string, b"(" + body + padding + b")")
+
+
+def _without_new_syntax(source: bytes) -> bytes:
+    """The syntax of Python 3.12 to 3.14 in terms that 3.11 compiles, line for line."""
+    source = _without_type_parameters(source)
+    edits: list[Edit] = []
+    for node in descendants(parse_tree(source).root_node, _STRINGS):
+        start = node.start_byte
+        if node.type in _STRINGS and not node.has_error:
+            edits += _as_a_tuple(node)
+        elif node.type == "type_alias_statement" and source[start + 4 : start + 5].isspace():
+            head = source[start : child(node, "left").end_byte]
+            edits.append(Edit(start, start + len(head), b"_" + b"\\\n" * head.count(b"\n")))
+        elif node.type == "except_clause" and any(part.type == "," for part in node.children):
+            first, *_, last, _ = parts(node)
+            edits.append(Edit(first.start_byte, first.start_byte, b"("))
+            edits.append(Edit(last.end_byte, last.end_byte, b")"))
     return apply_edits(source, edits)
 
 
@@ -53,10 +79,9 @@ def _compiled(source: bytes) -> tuple[str, ast.Module]:
         try:
             tree = ast.parse(text)
         except SyntaxError:
-            root = parse_tree(source).root_node
-            if sys.version_info >= (3, 13) or root.has_error:
+            if sys.version_info >= (3, 14):
                 raise
-            text = _without_new_syntax(source, root).decode()
+            text = _without_new_syntax(source).decode()
             tree = ast.parse(text)
         compile(tree, "<source>", "exec", dont_inherit=True)
         return text, tree

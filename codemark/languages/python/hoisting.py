@@ -24,7 +24,7 @@ from codemark.scheme.python.syntax import (
     returned,
     statements,
 )
-from codemark.scheme.trees import bare, child, descendants, line_start, parts
+from codemark.scheme.trees import ancestors, bare, child, descendants, line_start, parts
 
 _WORTH_NAMING = frozenset(
     {"call", "binary_operator", "comparison_operator", "boolean_operator", "not_operator"}
@@ -32,6 +32,7 @@ _WORTH_NAMING = frozenset(
     | {"conditional_expression", "unary_operator", "tuple", "expression_list"}
 )
 _NARROWEST = 9
+_HOLDS_A_FRAME = re.compile(rb"exc_info|exception\(|traceback|frame\(|stack\(")
 _CONSUMERS = frozenset(
     b"range len sum max min sorted list tuple set dict str int float abs round enumerate".split()
 )
@@ -57,12 +58,20 @@ def _keeps_its_type(function: PyFunction, value: Node, style: Style) -> bool:
     return b"[" not in (declared.text or b"") or (is_method and callee_name(value) != "get")
 
 
+def _may_keep_its_frame(exit: Node, style: Style) -> bool:
+    """A variable that holds a traceback ties it to its own frame, which then outlives the call."""
+    handles = any(above.type in ("except_clause", "finally_clause") for above in ancestors(exit))
+    return handles or FINALISERS in style.habits or bool(_HOLDS_A_FRAME.search(exit.text or b""))
+
+
 def _result(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edits:
     """`return f(x)` becomes `name = f(x)`, `return name`."""
     value, document = returned(node), function.document
     if value is None or bare(value).type not in _WORTH_NAMING or document.width(value) < _NARROWEST:
         return
     if b"#" in document.text(node) or not _keeps_its_type(function, bare(value), style):
+        return
+    if _may_keep_its_frame(node, style):
         return
     if bare(value).type == "call" and re.search("open|File", callee_name(bare(value))):
         return  # Linters take a file that is assigned, not returned, for one that is never closed.
@@ -74,7 +83,7 @@ def _result(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edi
     yield writer.replace(node, node, lines)
 
 
-def _single_exit(function: PyFunction, body: list[Node], name: bytes) -> _Edits:
+def _single_exit(function: PyFunction, body: list[Node], name: bytes, style: Style) -> _Edits:
     """A last `if` whose every arm returns assigns instead, and one `return` follows."""
     node, trailing = body[-1], None
     if len(body) > 1 and returned(node):
@@ -85,6 +94,8 @@ def _single_exit(function: PyFunction, body: list[Node], name: bytes) -> _Edits:
     arms = [node, *branch.elifs, *([branch.else_clause] if branch.else_clause else [])]
     exits = [statements(arm)[-1] for arm in arms]
     if (trailing is None) == (branch.else_clause is None) or not all(map(returned, exits)):
+        return
+    if any(_may_keep_its_frame(exit, style) for exit in [*exits, body[-1]]):
         return
     if any(returned(statement) for statement in statements(node)[:-1]):
         return
@@ -143,7 +154,7 @@ def _part(function: PyFunction, node: Node, name: bytes, style: Style) -> _Edits
         )
         if not is_length and (not is_list or function.typed):
             continue
-        if is_list and FINALISERS in style.habits:
+        if is_list and (FINALISERS in style.habits or re.search(rb"open|File", part.text or b"")):
             continue  # The variable would keep the members alive.
         # The test of a length may be what narrows a type, or what a comment is about.
         is_repeated = source.count(part.text or b"") > 1
@@ -171,7 +182,7 @@ def with_new_variable(text: bytes, name: str, style: Style) -> _Edits:
     ways = [
         *(_part(function, node, spelled, style) for node in steps),
         *(_result(function, node, spelled, style) for node in reversed(steps)),
-        _single_exit(function, parts(body), spelled),
+        _single_exit(function, parts(body), spelled, style),
     ]
     for way in ways:
         with contextlib.suppress(Unsafe):

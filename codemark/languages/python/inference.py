@@ -1,4 +1,4 @@
-"""Keep what a type checker infers from the first assignment to a variable."""
+"""Keep what follows from a variable's first assignment: its type, and when it is freed."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from tree_sitter import Node
 
-from codemark.languages.edits import Unsafe
+from codemark.languages.edits import Style, Unsafe
+from codemark.languages.python.habits import FINALISERS
 from codemark.scheme.python.bindings import parameter_names, targets
+from codemark.scheme.python.declarations import is_inert
 from codemark.scheme.python.syntax import COMPREHENSIONS, SCOPES, PyFunction
 from codemark.scheme.trees import bare, child, descendants, parts
 
@@ -82,6 +84,27 @@ def refuse_exchange(function: PyFunction, first: list[Node], second: list[Node])
         bound, typed = _before(function, first[0])
         if only_read - bound or (shared - typed) & (bound | _bound(early)):
             raise Unsafe
+
+
+def refuse_new_order(
+    function: PyFunction, first: list[Node], second: list[Node], style: Style
+) -> None:
+    """A function that returns frees its variables in the order in which its text names them."""
+    if FINALISERS not in style.habits or function.node is None:
+        return
+    made = _bound(
+        node
+        for node in _nodes(parts(child(function.node, "body")))
+        if node.type != "assignment" or not is_inert(node.child_by_field_name("right") or node)
+    )
+    made -= _before(function, first[0])[0]
+
+    def order(statements: list[Node]) -> list[bytes | None]:
+        names = (name.text for node in _nodes(statements) for name in _bound_by(node))
+        return [name for name in dict.fromkeys(names) if name in made]
+
+    if order(first + second) != order(second + first):
+        raise Unsafe
 
 
 def _literal_kind(value: Node) -> object:

@@ -19,20 +19,27 @@ from codemark.scheme.python.reader import outermost_functions
 from codemark.scheme.python.syntax import parse_tree
 from codemark.scheme.trees import child, descendants, parts, spelling
 
-_READS_A_FRAME = frozenset({"f_locals", "getargvalues", "co_varnames"})
+_READS_A_FRAME = frozenset(
+    {"f_locals", "getargvalues", "co_varnames"}
+    # These show the caller's line of source, and so its names.
+    | {"code_context", "f_lasti", "extract_stack", "extract_tb", "linecache", "varname", "argname"}
+)
 _CLIMBS = frozenset(
     {"_getframe", "currentframe", "stack", "getouterframes", "f_back", "walk_stack"}
+    | {"extract_stack", "varname", "argname"}
 )
 _READS_CALLEES = frozenset(
     {"tb_frame", "trace", "settrace", "setprofile", "walk_tb", "getinnerframes", "gi_frame"}
-    | {"cr_frame", "ag_frame"}
+    | {"cr_frame", "ag_frame", "extract_tb"}
 )
 _READS_A_FUNCTION = frozenset(
     {"co_varnames", "co_freevars", "co_cellvars", "co_nlocals", "co_code", "getclosurevars"}
     | {"getgeneratorlocals", "getcoroutinelocals", "getsource", "getsourcelines", "__closure__"}
-    | {"capture_locals", "UnboundLocalError", "get_instructions"}
+    | {"capture_locals", "UnboundLocalError", "get_instructions", "Bytecode", "findsource"}
+    | {"co_consts", "co_names"}
 )
 _CATCHES_A_NAME = r"NameError\b[^\n:]* as "
+_ASKS_FOR_A_NAME = r"\b(?:var|arg)name\("
 # Searched for in every file. A choice that began with \b would make that five times slower.
 _ANY_SIGN = re.compile(
     "|".join([*sorted(_READS_A_FRAME | _READS_A_FUNCTION), _CATCHES_A_NAME]).encode()
@@ -71,6 +78,8 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
         on_self = {n for n in attributes if spelling(n.parent or n).startswith(("self.", "cls."))}
         bare_words = frozenset(spelling(n) for n in found if n not in attributes - on_self)
         words = frozenset(map(spelling, found))
+        if not re.search(_ASKS_FOR_A_NAME, spelling(node)):
+            words -= {"varname", "argname"}
         if re.search(rf"\b{_CATCHES_A_NAME}", spelling(node)):
             words |= {"UnboundLocalError"}  # Its message names the variable.
         calls = frozenset(spelling(n) for n in found if _is_called(n))
@@ -94,10 +103,12 @@ def _pieces(path: Path, source: bytes) -> Iterator[_Piece]:
 
 def _depth(piece: _Piece) -> int:
     """How many frames up a function can look."""
+    if piece.words & {"varname", "argname"}:
+        return 1
     if re.search(r"\b(for|while)\b.*(f_back|stack\(|getouterframes)", piece.text, re.DOTALL):
         return _UNBOUNDED
     steps = re.findall(
-        r"_getframe\(([^)]*)\)|(?:stack|getouterframes)\(.*?\)(?:\[(\d+)\])?", piece.text
+        r"_getframe\(([^)]*)\)|(?:stack|getouterframes)\(.*?\)(?:\[-?(\d+)\])?", piece.text
     )
     if any(not (a or b).isdigit() and (a or "_getframe()" not in piece.text) for a, b in steps):
         return _UNBOUNDED

@@ -11,22 +11,30 @@ from tree_sitter import Node
 
 from codemark.base.identifiers import split
 from codemark.languages.directives import with_regions
-from codemark.languages.edits import Style, Unit, apply_edits
+from codemark.languages.edits import Edit, Style, Unit, Unsafe, apply_edits
 from codemark.languages.layout import line_end
 from codemark.languages.markable import Markable, Survey
 from codemark.languages.naming.variables import Occurrence, Variable, is_mentioned
 from codemark.languages.optout import OPTED_OUT, opts_out
-from codemark.languages.python import checks, hoisting
+from codemark.languages.python import checks, hoisting, queries
 from codemark.languages.python.dialect import DIALECT
 from codemark.languages.python.forms import FLIPS
-from codemark.languages.python.habits import CAMEL_CASE, REBOUND_BUILTINS
+from codemark.languages.python.habits import (
+    CAMEL_CASE,
+    EVALUATES,
+    FINALISERS,
+    REBOUND_BUILTINS,
+    read_by_name,
+)
+from codemark.languages.python.origins import value_origin
 from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.survey import PythonSurvey
 from codemark.languages.python.usage import describe
 from codemark.languages.python.writing import last_token_end
 from codemark.scheme.python.lexer import SCANNER
 from codemark.scheme.python.reader import outermost_functions, read_units
-from codemark.scheme.python.syntax import is_docstring, parse, parse_tree
+from codemark.scheme.python.syntax import COMPREHENSIONS, is_docstring, parse, parse_tree
+from codemark.scheme.sites import Site
 from codemark.scheme.table import Channel
 from codemark.scheme.trees import ancestors, child, descendants, line_start, spelling, starts_line
 
@@ -71,9 +79,27 @@ def _is_lambda_parameter(node: Node) -> bool:
     return any(above.type == "lambda_parameters" for above in ancestors(node))
 
 
+def _queried(definition: Node, style: Style) -> set[str]:
+    names = frozenset(h.removeprefix(EVALUATES) for h in style.habits if h.startswith(EVALUATES))
+    return (queries.evaluated_words(definition, names) if names else None) or set()
+
+
+def _is_freed_by_name(nodes: list[Node]) -> bool:
+    """Variables that a closure shares are freed in alphabetical order."""
+    scopes = ("function_definition", "lambda", *COMPREHENSIONS)
+    homes = {next(a for a in ancestors(node) if a.type in scopes) for node in nodes}
+    made = nodes[0].parent.child_by_field_name("right") if nodes[0].parent else None
+    return len(homes) > 1 and made is not None and value_origin(made).kind == "instance"
+
+
 class PythonMarking(Markable):
     flips = FLIPS
     dialect = DIALECT
+
+    def written(self, site: Site, style: Style) -> list[Edit]:
+        if any(above.type in ("string", "type") for above in ancestors(site.node)):
+            raise Unsafe  # The text of a field or an annotation can be read.
+        return super().written(site, style)
 
     def syntax_error(self, source: bytes, path: Path) -> str | None:
         return checks.syntax_error(source)
@@ -94,6 +120,7 @@ class PythonMarking(Markable):
             return []
         (definition,) = outermost_functions(document.root)
         scopes = Scopes(definition)
+        scopes.pinned |= _queried(definition, style)
         comments, docstrings = _prose(document.root)
         taken = frozenset(scopes.occurrences) | scopes.pinned | style.reserved
         bindings = read_units(document)[0].bindings
@@ -102,6 +129,10 @@ class PythonMarking(Markable):
         for binding in bindings:
             name, nodes = binding.name, scopes.occurrences.get(binding.name)
             if not nodes or name in scopes.pinned or is_mentioned(name, comments, docstrings):
+                continue
+            if read_by_name(name) in style.habits:
+                continue
+            if FINALISERS in style.habits and _is_freed_by_name(nodes):
                 continue
             if name in scopes.parameters or binding.channel == Channel.PARAMETERS:
                 if style.kept_parameters is None or name in style.kept_parameters:

@@ -28,7 +28,9 @@ def _negation(function: PyFunction, outer: Node, style: Style) -> list[Edit]:
     if compared := comparison(node):
         kind = compared[1].type
         if kind in ("==", "!=") and CUSTOM_INEQUALITY in style.habits:
-            raise Unsafe
+            counts = function.is_integer(compared[0]) and function.is_integer(compared[2])
+            if not counts or REBOUND_BUILTINS in style.habits:
+                raise Unsafe
         if kind[0] in "<>" and REBOUND_BUILTINS in style.habits:
             raise Unsafe
         return [replace(compared[1], (OPPOSITES | NEGATIVE)[kind].encode())]

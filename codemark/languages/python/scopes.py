@@ -21,7 +21,7 @@ _NAMES_ITSELF = re.compile(
     r"[\w.]*\b(?:TypeVar|TypeVarTuple|ParamSpec|NewType|TypedDict|NamedTuple|namedtuple|\w*Enum)"
     r"""\(\s*['"](\w+)"""
 )
-_SQL_TABLE = re.compile(r"\b(?:from|join)\s+([^\W\d]\w*)", re.IGNORECASE)
+_SQL_TABLES = re.compile(r"""(?i)\b(?:from|join)\s+((?:[\w"]+(?:\s+\w+){0,2}\s*,\s*)*[\w"]+)""")
 _SQL = re.compile(r"\b(?:(?i:select)|FROM|JOIN)\b")
 
 
@@ -40,6 +40,11 @@ class _Scope:
                 return scope
             scope = scope.parent
         return None
+
+
+def is_template(string: Node) -> bool:
+    """A t-string, which keeps the text of each field."""
+    return "t" in spelling(string.children[0]).lower()
 
 
 def _is_only_called_by_position(function: Node) -> bool:
@@ -118,11 +123,13 @@ class Scopes:
             # f"{x=}" prints the name, and the grammar takes the format in f"{x:=d}" for one.
             if any(part.type == "=" for part in node.children) or ":=" in spelling(node):
                 self._pin_words(node)
-        elif kind == "member_type":
-            self._pin_words(node)
-        elif kind == "type" or (
-            kind == "call" and _EVALUATES_STRINGS.search(spelling(child(node, "function")))
-        ):
+        elif kind in ("type", "member_type"):
+            self._pin_words(node)  # An annotation can be read as text.
+        elif kind == "string" and is_template(node):
+            for part in parts(node):
+                if part.type == "interpolation":
+                    self._pin_words(part)
+        elif kind == "call" and _EVALUATES_STRINGS.search(spelling(child(node, "function"))):
             for part in descendants(node):
                 if part.type == "string_content":
                     self._pin_words(part)
@@ -132,7 +139,9 @@ class Scopes:
             # pandas reads "@name" from the caller's frame, however the string gets there.
             self.pinned.update(re.findall(r"@([^\W\d]\w*)", spelling(node)))
             if _SQL.search(spelling(node)):  # DuckDB and Polars look there for tables.
-                self.pinned.update(_SQL_TABLE.findall(spelling(node)))
+                self.pinned.update(
+                    re.findall(r"\w+", " ".join(_SQL_TABLES.findall(spelling(node))))
+                )
 
     def _definition(self, node: Node, scope: _Scope) -> None:
         inner = _Scope("class" if node.type == "class_definition" else "function", scope)

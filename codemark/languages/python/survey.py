@@ -12,6 +12,8 @@ from pathlib import Path
 from codemark.languages.edits import ONE_OF_MANY, Style, Unit
 from codemark.languages.layout import columns
 from codemark.languages.markable import Survey, read_source
+from codemark.languages.python import queries
+from codemark.languages.python.compiling import Compiled
 from codemark.languages.python.equality import has_odd_inequality, tests_that_see_order
 from codemark.languages.python.habits import (
     CAMEL_CASE,
@@ -19,12 +21,17 @@ from codemark.languages.python.habits import (
     FINALISERS,
     OLD_PYTHON,
     REBOUND_BUILTINS,
+    STOPS_UNSEEN,
+    evaluates,
     gives_no_value,
+    may_be_no_class,
+    read_by_name,
     sees_order,
 )
 from codemark.languages.python.introspection import Introspection
 from codemark.languages.python.own_names import BUILTINS, aliases_in, reads_own_names
 from codemark.languages.python.rebinding import exports_a_builtin, rebinds_a_builtin
+from codemark.languages.python.surprises import doubtful_classes, may_stop_unseen
 from codemark.scheme.python.syntax import parse_tree
 from codemark.scheme.trees import descendants, spelling
 
@@ -33,7 +40,9 @@ _OLD_PYTHON = re.compile(
     rb"(?m)(requires-python|python_requires|^python(_version)?)\W+(2\.\d|3\.[0-7]\b)"
     rb"|target-version\W+py3[3-7]\b"
 )
-_FINALISERS = re.compile(rb"def __del__\b|(?:import|from) weakref\b")
+_FINALISERS = re.compile(rb"__del__\b|(?:import|from) (?:[\w., ]*, )?(?:weakref|gc)\b|getrefcount")
+_READS_ITSELF = re.compile(rb"open\(__file__|\(__file__\)\.(?:read_|open)|getlines?\(__file__")
+_PATCHES_A_BUILTIN = re.compile(rb"builtins\.(?:len|ord|isinstance) *=(?!=)|setattr\(builtins")
 _GIVES_NO_VALUE = re.compile(
     rb"""def (\w+)\([^()]*(?:\([^()]*\)[^()]*)*\) -> ['"\w.]*\b(?:None|NoReturn|Never)['"]?:"""
 )
@@ -62,6 +71,18 @@ class PythonSurvey(Survey):
             self._habits.add(FINALISERS)
         if has_odd_inequality(everything):
             self._habits.add(CUSTOM_INEQUALITY)
+        if any(map(may_stop_unseen, everything)):
+            self._habits.add(STOPS_UNSEEN)
+        if any(map(_PATCHES_A_BUILTIN.search, everything)):
+            self._habits.add(REBOUND_BUILTINS)
+        self._habits.update(map(may_be_no_class, doubtful_classes(everything)))
+        self._compiled = Compiled(self._sources).functions
+        self._evaluators = queries.evaluators(everything)
+        self._habits.update(map(evaluates, self._evaluators))
+        self._habits.update(map(read_by_name, queries.names_after_at(everything)))
+        self._read_themselves = {
+            p for p, text in self._sources.items() if _READS_ITSELF.search(text)
+        }
         settings = b"\n".join(read_source(root / name) for name in _SETTINGS)
         if _OLD_PYTHON.search(settings):
             self._habits.add(OLD_PYTHON)
@@ -108,10 +129,18 @@ class PythonSurvey(Survey):
         return 79 if narrow else next((limit for limit in (88, 100) if usual <= limit), 120)
 
     def why_frozen(self, path: Path, unit: Unit, text: bytes) -> str | None:
-        if reader := self._exposed.get((path, unit.name.rpartition(".")[2])):
+        place = path, unit.name.rpartition(".")[2]
+        if reader := self._exposed.get(place):
             return f"{reader} may read its variables by name"
+        if place in self._compiled:
+            return "a library compiles or inspects its source"
+        if path in self._read_themselves:
+            return "the file reads its own source"
         words = {word.decode() for word in re.findall(rb"\w+", text)}
         if words & (BUILTINS | self._aliases):
             if builtin := reads_own_names(parse_tree(text).root_node, self._aliases):
                 return f"it reads its variables by name, through {builtin}"
+        if words & self._evaluators:
+            if queries.evaluated_words(parse_tree(text).root_node, self._evaluators) is None:
+                return "a query that is made at run time may read its variables by name"
         return None

@@ -18,6 +18,7 @@ _ORDER_WORDS = re.compile(
     re.IGNORECASE,
 )
 _CASE_WORDS = re.compile(rb"\b(if|when|unless|case)\b", re.IGNORECASE)
+_DEFINITION = re.compile(rb"(?m)^[ \t]*(?:async def|def|class) ")
 _ONE_WORD = re.compile(rb"[\w\x80-\xff]{2}")
 _READ_BY_TYPE_CHECKERS = {b"TYPE_CHECKING", b"version_info", b"platform", b"__debug__"}
 
@@ -56,6 +57,12 @@ def comments_above(source: bytes, statement: Node) -> bytes:
 def refuse_comments(*nodes: Node) -> None:
     if any(part.type == "comment" for node in nodes for part in descendants(node)):
         raise Unsafe
+
+
+def _moved(lines: bytes, old: bytes, new: bytes) -> bytes:
+    if _DEFINITION.search(lines):
+        raise Unsafe  # Formatters disagree about the blank lines around it.
+    return reindent(lines, old, new)
 
 
 class Writer:
@@ -124,13 +131,13 @@ class Writer:
             raise Unsafe  # A comment on the header is about the header.
         lines = self.source[line_end(self.source, start) : end]
         lines = re.sub(rb"\A(?:[ \t]*\n)+", b"", lines)
-        return reindent(lines, indent_at(self.source, body[0].start_byte), target)
+        return _moved(lines, indent_at(self.source, body[0].start_byte), target)
 
     def following(self, statement: Node, last: Node, *, inner: bool) -> bytes:
         """The lines after `statement` up to the end of `last`, without leading blank lines."""
         lines = self.source[self.end(statement) : self.end(last)]
         lines = re.sub(rb"\A(?:[ \t]*\n)+", b"", lines)
-        return reindent(lines, self.indent, self.inner if inner else self.indent)
+        return _moved(lines, self.indent, self.inner if inner else self.indent)
 
     def gap(self, statement: Node) -> bytes:
         """The blank lines after a statement."""

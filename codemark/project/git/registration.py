@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 import textwrap
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -37,33 +36,30 @@ LOCAL_HOOKS: dict[str, dict[str, Any]] = {
         "verbose": True,
     },
 }
+_OPTIONAL = ("codemark-mark", "codemark-check")
 
 
-def installed_from() -> tuple[str, str] | None:
-    """The git repository and commit that pip installed codemark from, if it did."""
-    try:
-        origin = json.loads(
-            metadata.distribution("codemark-cli").read_text("direct_url.json") or ""
-        )
-        if origin["vcs_info"]["vcs"] == "git":
-            without_login = re.sub(r"^(https?://)[^/]*@", r"\1", origin["url"])
-            return without_login, origin["vcs_info"]["commit_id"]
-    except (metadata.PackageNotFoundError, ValueError, KeyError):
-        pass
-    return None
+def _if_installed(program: str) -> str:
+    """A command that lets a contributor commit who has no codemark, and says what was skipped."""
+    absent = f"echo {program} is not installed, so it was skipped"
+    return f"""sh -c 'command -v {program} >/dev/null && exec {program} "$@"; {absent}' --"""
 
 
-def _entry(project: str, source: tuple[str, str] | None) -> dict[str, Any]:
+def _entry(project: str) -> dict[str, Any]:
+    """A local entry: a repository that pre-commit must clone could fail every commit."""
     hooks = []
     for name, definition in LOCAL_HOOKS.items():
-        hook = {"id": name} | ({} if source else {**definition, "language": "system"})
-        if name == "codemark-verify":
+        hook = {"id": name, **definition, "language": "system"}
+        if name in _OPTIONAL:
+            hook["entry"] = _if_installed(definition["entry"])
+        else:
             hook["stages"] = ["manual"]
+        if name == "codemark-check":
+            hook["verbose"] = True  # Or a check that was skipped would look as if it had passed.
         if project != ".":
             hook["args"] = [f"--project={project}"]
         hooks.append(hook)
-    place = {"repo": source[0], "rev": source[1]} if source else {"repo": "local"}
-    return {**place, "hooks": hooks}
+    return {"repo": "local", "hooks": hooks}
 
 
 def _block(entry: dict[str, Any], indent: int) -> str:
@@ -76,6 +72,8 @@ def _block(entry: dict[str, Any], indent: int) -> str:
 
 
 def _scalar(value: object) -> str:
+    if isinstance(value, str) and "'" in value:
+        return json.dumps(value)
     return yaml.safe_dump([value], default_flow_style=True, width=1 << 16).strip()[1:-1]
 
 
@@ -107,15 +105,27 @@ def _is_ours(hook: dict[str, Any], project: str) -> bool:
     return hook.get("id") in LOCAL_HOOKS and same
 
 
-def register(top: Path, root: Path, source: tuple[str, str] | None) -> bool:
-    """Add the hooks for the project at `root`. False if it has any of them already."""
+def _mend(path: Path, file: TextFile) -> None:
+    programs = "|".join(LOCAL_HOOKS[name]["entry"] for name in _OPTIONAL)
+    bare = re.compile(rf"(?m)^([ -]+entry: )({programs})$")
+    edited = bare.sub(lambda m: m[1] + _scalar(_if_installed(m[2])), file.source.decode())
+    if edited.encode() != file.source:
+        write_atomically(path, file.encode(edited.encode()))
+
+
+def register(top: Path, root: Path) -> bool:
+    """Add the hooks for the project at `root`. False if it has any of them already.
+
+    Those that would fail for a contributor without codemark are mended.
+    """
     path, project = top / CONFIG_NAME, root.relative_to(top).as_posix()
-    entry = _entry(project, source)
+    entry = _entry(project)
     try:
         file = TextFile.decode(path.read_bytes() if path.exists() else b"\n")
         before = yaml.safe_load(file.source) or {}
         repos = before.get("repos") or []
         if any(_is_ours(hook, project) for repo in repos for hook in repo.get("hooks") or ()):
+            _mend(path, file)
             return False
         edited = _inserted(file.source.decode(), entry)
         if yaml.safe_load(edited) != before | {"repos": [*repos, entry]}:

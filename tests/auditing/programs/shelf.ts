@@ -54,3 +54,13 @@ export const labels = {
     return res;
   },
 };
+
+/**
+ * @param arr - The books of one row.
+ * @param idx - Where the row is cut.
+ * @param len - How many are taken.
+ * @param msg - Shown if there are none.
+ */
+function stretch(arr: Book[], idx: number, len: number, msg: string): string {
+  return arr.slice(idx, idx + len).join() || msg;
+}

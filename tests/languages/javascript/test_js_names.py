@@ -12,7 +12,7 @@ from codemark.languages.naming.candidates import candidates
 def variables(source, suffix=".js"):
     path, text = Path("/nowhere/x" + suffix), source.encode()
     marking = markable_for(path)
-    style = marking.survey(path.parent, [], False).style(path, text)
+    style = marking.survey(path.parent, [], True).style(path, text)
     return [v for unit in marking.units(text) for v in marking.variables(unit.text(text), style)]
 
 

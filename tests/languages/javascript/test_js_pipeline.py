@@ -158,6 +158,6 @@ def test_units_parse_by_themselves():
 )
 def test_the_interface_ignores_only_a_complete_rename(old, new, differing):
     before, after = (
-        MARKING.interface(t.encode(), False) for t in (LIBRARY, LIBRARY.replace(old, new))
+        MARKING.interface(t.encode(), True) for t in (LIBRARY, LIBRARY.replace(old, new))
     )
     assert [label for label in before if before[label] != after[label]] == differing

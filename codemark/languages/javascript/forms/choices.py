@@ -6,10 +6,12 @@ from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe
 from codemark.languages.javascript import habits
+from codemark.languages.javascript.declared import refuse_bare_test, refuse_hidden_misfit
 from codemark.languages.javascript.inference import (
     is_cast,
     may_smuggle_null,
     starts_an_evolving_array,
+    takes_a_name,
 )
 from codemark.languages.javascript.writing import (
     Writer,
@@ -41,6 +43,9 @@ def conditional_assignment(
     declared = local.declaration.holder.child_by_field_name("type") or first_value(local)
     if is_cast(choice, node) or (function.typed and may_smuggle_null(choice, declared)):
         raise Unsafe
+    refuse_hidden_misfit(
+        function, choice, local.declaration.holder.child_by_field_name("type"), style
+    )
     condition, first, second = map(writer.unwrapped, choice)
     text = writer.head(condition) + writer.block(target + first + writer.end)
     text += writer.otherwise(braced=True) + writer.block(target + second + writer.end)
@@ -65,12 +70,18 @@ def conditional_return(
         return writer.replace(node, last, b"return " + writer.choice(choice) + writer.end)
     if is_cast(choice, node) or may_smuggle_null(choice, function.return_type):
         raise Unsafe
+    if function.return_type:
+        refuse_hidden_misfit(function, choice, function.return_type, style)
+    elif habits.is_checked(function, style):
+        if any(arm.type in ("true", "false") for arm in choice[1:]):
+            raise Unsafe  # A type predicate is inferred only from a single `return`.
     condition, first, second = map(writer.unwrapped, choice)
     text = writer.head(condition) + writer.arm(b"return " + first + writer.end)
     return writer.replace(node, last, text + writer.newline + b"return " + second + writer.end)
 
 
 def conditional_order(function: JsFunction, node: Node, style: Style, choice: Choice) -> list[Edit]:
+    refuse_bare_test(function, choice.condition, [choice.second], style)
     return [negation(choice.condition), *exchanged(function, choice.first, choice.second)]
 
 
@@ -79,6 +90,7 @@ def exit_order(
 ) -> list[Edit]:
     if is_introduced(function, spot.node):
         raise Unsafe  # The comment is about the first exit.
+    refuse_bare_test(function, branch.condition, [last], style)
     return [negation(branch.condition), *exchanged(function, branch.body[0], last)]
 
 
@@ -92,6 +104,8 @@ def default_value(
     spot: Spot,
 ) -> list[Edit]:
     if habits.is_checked(function, style) and starts_an_evolving_array(local, fallback):
+        raise Unsafe
+    if takes_a_name(fallback):
         raise Unsafe
     writer = Writer(function, node, style)
     target, value = writer.text(name), writer.text(fallback) + writer.end

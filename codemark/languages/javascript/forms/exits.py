@@ -5,6 +5,7 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe
+from codemark.languages.javascript.declared import refuse_bare_test
 from codemark.languages.javascript.writing import Writer, exchanged_arms, negation, refuse_rescoping
 from codemark.scheme.javascript.forms.exits import SKIPS
 from codemark.scheme.javascript.functions import Branch, JsFunction, Spot
@@ -14,6 +15,7 @@ from codemark.scheme.trees import child
 def branch_order(
     function: JsFunction, node: Node, style: Style, branch: Branch, alternative: Node
 ) -> list[Edit]:
+    refuse_bare_test(function, branch.condition, [alternative], style)
     return [
         negation(branch.condition),
         *exchanged_arms(function, branch.consequence, alternative),
@@ -60,6 +62,7 @@ def guard_clause(
 ) -> list[Edit]:
     writer = Writer(function, node, style)
     refuse_rescoping(function, steps, node.parent or node)
+    refuse_bare_test(function, branch.condition, steps if spot.rest else [], style)
     head = writer.head(writer.negated(branch.condition))
     if spot.rest:
         lines = writer.lines(steps[0], steps[-1], node.end_byte)

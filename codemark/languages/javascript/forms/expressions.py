@@ -8,12 +8,15 @@ from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe, replace
 from codemark.languages.javascript import habits
+from codemark.languages.javascript.declared import refuse_bare_test
 from codemark.languages.javascript.writing import Writer
 from codemark.scheme.javascript.forms.expressions import DUAL
 from codemark.scheme.javascript.functions import JsFunction
 from codemark.scheme.javascript.scopes import Local
-from codemark.scheme.javascript.syntax import LOOSE_CASTS, PLAIN_TYPES, operator
+from codemark.scheme.javascript.syntax import CASTS, LOOSE_CASTS, PLAIN_TYPES, operator
 from codemark.scheme.trees import child
+
+_BINDS_TIGHTER = CASTS | {"await_expression", "type_assertion"}
 
 
 def arrow_body(
@@ -69,6 +72,10 @@ def de_morgan(
 ) -> list[Edit]:
     if whole.start_point.row != whole.end_point.row or LOOSE_CASTS & {s.type for s in sides}:
         raise Unsafe
+    if whole.parent is not None and whole.parent.type in _BINDS_TIGHTER:
+        raise Unsafe
+    if negated and operator(node) == "||":  # TypeScript looks at what stands to the left of `&&`.
+        refuse_bare_test(function, sides[0], [], style)
     left, right = map(function.document.text, negated or sides)
     shape = b"!(%s %s %s)" if negated else b"!%s %s !%s"
     return [replace(whole, shape % (left, DUAL[operator(node)], right))]

@@ -5,14 +5,16 @@ from __future__ import annotations
 from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe, replace
-from codemark.languages.javascript.inference import may_be_unset
+from codemark.languages.javascript import habits
+from codemark.languages.javascript.inference import is_surely_primitive, may_be_unset
 from codemark.languages.javascript.writing import exchanged
 from codemark.languages.layout import rest_of_line
 from codemark.scheme.javascript.functions import JsFunction
-from codemark.scheme.javascript.syntax import LOOSE_CASTS, operator
+from codemark.scheme.javascript.syntax import LOOSE_CASTS, bare, operands, operator
 from codemark.scheme.javascript.values import RELATIONAL
 from codemark.scheme.trees import adjacent, child, parts, starts_line
 
+_NULLISH = ("null", "undefined")
 _MIRRORED = {"<": b">", ">": b"<", "<=": b">=", ">=": b"<="}
 
 
@@ -40,6 +42,17 @@ def _has_angled_sibling(node: Node) -> bool:
     return any(part != node and operator(part) in ("<", ">") for part in parts(listed))
 
 
+def _commuted(
+    function: JsFunction, style: Style, first: Node, second: Node, *, converted: bool = True
+) -> list[Edit]:
+    if may_be_unset(function, first) or may_be_unset(function, second):
+        raise Unsafe
+    if converted and habits.CONVERTS in style.habits:
+        if not is_surely_primitive(function, first) and not is_surely_primitive(function, second):
+            raise Unsafe
+    return exchanged(function, first, second)
+
+
 def comparison_order(
     function: JsFunction, node: Node, style: Style, sign: str, left: Node, right: Node
 ) -> list[Edit]:
@@ -47,11 +60,11 @@ def comparison_order(
         if left.type in LOOSE_CASTS or _has_angled_sibling(node):
             raise Unsafe
     mirrored = replace(child(node, "operator"), _MIRRORED.get(sign, sign.encode()))
-    return [mirrored, *exchanged(function, left, right)]
+    return [mirrored, *_commuted(function, style, left, right, converted=sign in RELATIONAL)]
 
 
 def extremum_order(function: JsFunction, node: Node, style: Style, given: list[Node]) -> list[Edit]:
-    return exchanged(function, given[0], given[1])
+    return _commuted(function, style, given[0], given[1])
 
 
 def factor_order(
@@ -59,12 +72,14 @@ def factor_order(
 ) -> list[Edit]:
     if left.type in LOOSE_CASTS:
         raise Unsafe
-    return exchanged(function, left, right)
+    return _commuted(function, style, left, right)
 
 
 def operand_order(
     function: JsFunction, node: Node, style: Style, right: Node, left: Node
 ) -> list[Edit]:
-    if may_be_unset(function, right):
-        raise Unsafe
-    return exchanged(function, left, right)
+    for test in map(bare, (left, right)) if habits.CONVERTS in style.habits else ():
+        if operator(test) in ("==", "!=") and bare(operands(test)[1]).type not in _NULLISH:
+            if not all(is_surely_primitive(function, side) for side in operands(test)):
+                raise Unsafe
+    return _commuted(function, style, left, right, converted=False)

@@ -7,6 +7,7 @@ from tree_sitter import Node
 from codemark.languages.edits import Edit, Style, Unsafe, replace
 from codemark.languages.layout import columns, indent_at, reindent, rest_of_line, swap
 from codemark.languages.python.habits import OLD_PYTHON
+from codemark.languages.python.inference import refuse_new_order
 from codemark.languages.python.initialisers import refuse_captured
 from codemark.languages.python.linters import refuse_lone_nested_if
 from codemark.languages.python.writing import Writer, comments_above, refuse_comments, spaced
@@ -61,6 +62,8 @@ def message_variable(
         raise Unsafe
     if document.text(child(call, "function")).rpartition(b".")[2] == b"cast":
         raise Unsafe  # The string is a type.
+    if any(part.type in ("await", "yield", "named_expression") for part in descendants(message)):
+        raise Unsafe  # The class is looked up before the message is made, or after.
     writer = Writer(function, node)
     head = b"raise " + document.text(child(call, "function")) + b"("
     others = [writer.expression(other) for other in parts(child(call, "arguments"))[1:]]
@@ -103,6 +106,7 @@ def statement_order(
     document = function.document
     source = document.source
     refuse_captured(function, movable, style)
+    refuse_new_order(function, [node], [following], style)
     for statement in (node, following):
         if not starts_line(source, statement) or rest_of_line(source, statement.end_byte):
             raise Unsafe

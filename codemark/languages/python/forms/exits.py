@@ -8,7 +8,7 @@ from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe
 from codemark.languages.layout import line_end
-from codemark.languages.python.inference import refuse_exchange
+from codemark.languages.python.inference import refuse_exchange, refuse_new_order
 from codemark.languages.python.linters import (
     refuse_idle_ending,
     refuse_lone_nested_if,
@@ -25,6 +25,7 @@ def branch_order(
     function: PyFunction, node: Node, style: Style, branch: Branch, else_clause: Node
 ) -> list[Edit]:
     refuse_exchange(function, branch.body, branch.orelse)
+    refuse_new_order(function, branch.body, branch.orelse, style)
     writer = Writer(function, node)
     writer.refuse_ordered_comments(node, node)
     lines = (
@@ -89,6 +90,7 @@ def exit_order(
     if comments_above(document.source, node):
         raise Unsafe  # It is about the early exit.
     refuse_exchange(function, branch.body, rest)
+    refuse_new_order(function, branch.body, rest, style)
     refuse_idle_ending(spot, branch.body)
     writer = Writer(function, node)
     writer.refuse_ordered_comments(node, rest[-1])

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from tree_sitter import Node
 
 from codemark.languages.edits import Edit, Style, Unsafe, replace
 from codemark.languages.layout import rest_of_line, swap
-from codemark.languages.python.habits import REBOUND_BUILTINS, sees_order
+from codemark.languages.python.habits import (
+    REBOUND_BUILTINS,
+    STOPS_UNSEEN,
+    may_be_no_class,
+    sees_order,
+)
 from codemark.languages.python.linters import refuse_mergeable
+from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.writing import refuse_comments, spaced
 from codemark.scheme.python.syntax import PyFunction
-from codemark.scheme.trees import parts
+from codemark.scheme.trees import parts, spelling
 
 
 def de_morgan(
@@ -40,6 +48,8 @@ def join_argument(
     inside = document.text(pieces)[1:-1]
     if b"\n" in document.text(arguments):
         raise Unsafe
+    if STOPS_UNSEEN in style.habits or b"StopIteration" in document.source:
+        raise Unsafe  # It leaves a list comprehension as it is, and a generator as RuntimeError.
     return [Edit(*arguments.byte_range, (b"(%s)" if is_list else b"([%s])") % inside)]
 
 
@@ -74,6 +84,14 @@ def member_brackets(
     return [Edit(start, start + 1, opening), Edit(end - 1, end, closing)]
 
 
+def _may_be_no_class(function: PyFunction, member: Node, style: Style) -> bool:
+    """`isinstance` stops at the first match, and objects only to a member that it reaches."""
+    path = spelling(member).split(".")
+    if may_be_no_class(path[-1]) in style.habits:
+        return True
+    return function.node is not None and path[0] not in Scopes(function.node).outside
+
+
 def member_order(
     function: PyFunction, node: Node, style: Style, group: Node, word: bytes, members: list[Node]
 ) -> list[Edit]:
@@ -83,6 +101,8 @@ def member_order(
     if sees_order(word) in style.habits or (word != b"in" and group.type != "tuple"):
         raise Unsafe  # A `startswith` that takes a list is not that of a string.
     if word == b"isinstance" and REBOUND_BUILTINS in style.habits:
+        raise Unsafe
+    if word == b"isinstance" and any(_may_be_no_class(function, m, style) for m in members[-2:]):
         raise Unsafe
     if word == b"isinstance" and b"#" in rest_of_line(document.source, group.end_byte):
         raise Unsafe
@@ -97,6 +117,8 @@ def operand_order(
     refuse_comments(node)
     if b"\n" in document.text(node) and b"#" in rest_of_line(source, node.end_byte):
         raise Unsafe
-    if b"del" in document.words(function.start, function.end):
-        raise Unsafe
+    words = document.words(function.start, function.end)
+    caught = {name for before, name in pairwise(words) if before == b"as"}
+    if b"del" in words or caught.intersection(document.words(*node.byte_range)):
+        raise Unsafe  # Either can leave a parameter unbound.
     return spaced(source, swap(source, left, right))
