@@ -28,12 +28,16 @@ def guarded(command: Callable[[], int]) -> int:
             stream.reconfigure(errors="backslashreplace")
     with contextlib.suppress(ValueError):  # Only the main thread may.
         signal.signal(signal.SIGTERM, _interrupt)
+        # Under `nohup`, a hang-up is ignored, and stays so.
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            signal.signal(signal.SIGHUP, _interrupt)
     try:
         status = command()
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:
-        print("codemark: interrupted", file=sys.stderr)
+        with contextlib.suppress(OSError):  # After a hang-up, there is no terminal.
+            print("codemark: interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -16,7 +16,6 @@ from codemark.base.textfile import decode_any
 from codemark.languages import name_of
 
 _BUILDS = re.compile(r"\b(tsc|build|compile|babel|rollup|webpack|esbuild|tsup|tshy|generate)\b")
-_TYPE_CHECK_TIMEOUT = 600
 _PYTEST_FILE = re.compile(r"test_.*\.py|.*_test\.py")
 
 
@@ -34,7 +33,7 @@ def _python_command(root: Path, files: Sequence[Path], env: Mapping[str, str]) -
     if all(b"unittest" in (text := path.read_bytes()) and b"pytest" not in text for path in tests):
         folder = Path(os.path.commonpath([path.parent for path in tests]))
         start = "." if (folder / "__init__.py").is_file() else os.path.relpath(folder, root)
-        return process.quoted([pythons[0], "-m", "unittest", "discover", "-f", "-s", start])
+        return process.quoted([pythons[0], "-m", "unittest", "discover", "-s", start])
     raise CodemarkError(
         f"the project has tests, but {pythons[0]} has no pytest; install it, "
         "or pass --test-command or --no-tests"
@@ -82,29 +81,18 @@ def _npm_commands(root: Path, marked: Sequence[Path], env: Mapping[str, str]) ->
         yield process.quoted([*npm, "test", *hooks])
 
 
-def _tsc_commands(root: Path, marked: Sequence[Path], env: Mapping[str, str]) -> Iterator[str]:
-    """The project's own compiler, for each configuration that it accepts as the code stands."""
-    for folder in _nearest(root, marked, lambda folder: (folder / "tsconfig.json").is_file()):
-        installed = (above / "node_modules/.bin/tsc" for above in (folder, *folder.parents))
-        if tsc := next((path for path in installed if path.exists()), None):
-            program = tsc.relative_to(root) if tsc.is_relative_to(root) else tsc
-            # With either of these two, tsc would write its build state into the working tree.
-            stateless = ["--incremental", "false", "--composite", "false"]
-            command = process.quoted(
-                [program, "--noEmit", *stateless, "-p", folder.relative_to(root)]
-            )
-            if process.run(command, root, env, _TYPE_CHECK_TIMEOUT).status == 0:
-                yield command
+def detect_test_commands(
+    root: Path, files: Sequence[Path], marked: Sequence[Path], environment: Mapping[str, str]
+) -> list[str]:
+    """The commands that test the `marked` files, given all of the project's `files`."""
+    commands: list[str | None] = []
+    if any(name_of(path) == "python" for path in marked):
+        commands.append(_python_command(root, files, environment))
+    scripts = [path for path in marked if name_of(path) == "javascript"]
+    return list(filter(None, [*commands, *_npm_commands(root, scripts, environment)]))
 
 
 def detect_test_command(
     root: Path, files: Sequence[Path], marked: Sequence[Path], environment: Mapping[str, str]
 ) -> str | None:
-    """The command that tests the `marked` files, given all of the project's `files`."""
-    commands: list[str | None] = []
-    if any(name_of(path) == "python" for path in marked):
-        commands.append(_python_command(root, files, environment))
-    scripts = [path for path in marked if name_of(path) == "javascript"]
-    commands += _tsc_commands(root, scripts, environment)
-    commands += _npm_commands(root, scripts, environment)
-    return " && ".join(filter(None, commands)) or None
+    return " && ".join(detect_test_commands(root, files, marked, environment)) or None

@@ -61,3 +61,10 @@ def project_environment(root: Path, environment: Mapping[str, str]) -> dict[str,
             changed["PATH"] = os.pathsep.join([str(root / name / _BIN), changed.get("PATH", "")])
             break
     return changed
+
+
+def installed(program: str, folder: Path, environment: Mapping[str, str]) -> Path | None:
+    """The program that a script in this folder would run: npm's local one, or that on the PATH."""
+    local = [str(above / "node_modules" / ".bin") for above in (folder, *folder.parents)]
+    found = shutil.which(program, path=os.pathsep.join([*local, environment.get("PATH", "")]))
+    return Path(found).absolute() if found else None

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import signal
@@ -5,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -121,22 +123,30 @@ def test_an_edit_made_meanwhile_is_kept(project, cli):
     assert cli("mark", "lib.py", "--check").returncode == 1
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_an_interrupted_run_leaves_the_original(project, key, tmp_path, number):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_an_interrupted_run_leaves_the_original_and_no_test_running(project, key, tmp_path, number):
     flag = tmp_path / "on trial"
-    wait = f"import time\nif not same:\n    open({str(flag)!r}, 'w').close()\n    time.sleep(5)"
+    note = f"open('id', 'w').write(str(os.getpid())); os.replace('id', {str(flag)!r})"
+    wait = f"import os, time\nif not same:\n    {note}\n    time.sleep(60)"
     root = project({"lib.py": CODE, "check.py": PINS + wait})
     command = "-m codemark mark lib.py --model builtin --test-command".split()
     env = {**os.environ, "CODEMARK_KEY": key.secret.hex(), "TMPDIR": str(tmp_path)}
     with subprocess.Popen(
         [sys.executable, *command, "python check.py"],
         env=env,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        preexec_fn=lambda: [
+            signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)
+        ],
     ) as process:
         while not flag.exists() and process.poll() is None:
             time.sleep(0.02)
         process.send_signal(number)
     assert process.returncode == (-number if number == signal.SIGKILL else 130)
+    with contextlib.suppress(psutil.NoSuchProcess):
+        tests, deadline = psutil.Process(int(flag.read_text())), time.monotonic() + 30
+        while tests.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
     assert sorted(os.listdir(root)) == ["check.py", "lib.py"]
     assert (root / "lib.py").read_text() == CODE
 
