@@ -126,11 +126,11 @@ class Gate:
         sound = self.contents()
         if (attempt := suite.focused(failure, sound)) and attempt(version.contents):
             return attempt, _CHEAP_CONFIRMATIONS
-        second = suite.confirmed(failure, version.contents)
-        if second is None or (second.names and not second.names & failure.names):
+        if suite.result(version.contents, again=True).failure is None:
+            suite.excuse(failure)
             return None
         if not self._is_steady and (unprovoked := suite.result(sound, again=True).failure):
-            suite.excuse(unprovoked, unprovoked.names)
+            suite.excuse(unprovoked)
             return None
         self._is_steady = True
         return lambda contents: suite.result(contents, again=True).failure, 1
@@ -152,7 +152,7 @@ class Gate:
         drops = docket.drops
         docket.bisect(Fault(failure.reason, hints=tuple(hints)), judge, confirmations)
         if docket.drops == drops:  # They failed with all the edits, and now pass with them.
-            suite.excuse(failure, failure.names)
+            suite.excuse(failure)
 
     def _test(self, docket: Docket, suite: Suite) -> None:
         """Returns when the tests pass, or when something was dropped."""

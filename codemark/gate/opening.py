@@ -98,7 +98,8 @@ def _steer(
     files: Sequence[FileJob], setups: Sequence[Setup], sources: Sources, opening: _Opening | None
 ) -> None:
     """Tell the marker what the project's tools would object to: an edit never made costs no run."""
-    checked, measured = (opening.checked, opening.suite.measured) if opening else (set(), set())
+    checked = opening.checked if opening else set()
+    measured = opening.suite.measured if opening and not opening.suite.is_slow else set()
     for file in files:
         path, avoided = file.path, file.style.avoided
         for setup in (setup for setup in setups if path in setup.paths):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
+import re
 import shutil
 import stat
 import sys
@@ -23,6 +24,10 @@ from codemark.project.git.twin import give_history
 _NOT_COPIED = frozenset(
     {".git", ".hg", STATE_FOLDER, "__pycache__", ".mypy_cache", ".ruff_cache", ".pytest_cache"}
     | {".tox", ".nox"}
+)
+_SETTINGS = re.compile(
+    r".*\.(toml|cfg|ini|jsonc?|ya?ml|[cm]?[jt]s)|\.\w+ignore|\.editorconfig|\.flake8|conftest\.py"
+    r"|\.?(babel|c8|coverage|eslint|mocha|nyc|prettier|pylint)rc"
 )
 _CACHES = frozenset({".cache", ".tmp", ".vite", ".vite-temp", ".vitest"})
 
@@ -59,11 +64,13 @@ class _Copier:
             with contextlib.suppress(PermissionError, FileNotFoundError):
                 if entry.name == "node_modules" and entry.is_dir():
                     self._packages(path, twin)
+                elif not deep and not (_SETTINGS.fullmatch(entry.name) and entry.is_file()):
+                    continue
                 elif entry.is_file() and not entry.is_symlink():
                     shutil.copy2(path, twin)
                 elif entry.is_symlink() or (entry.is_dir() and is_environment(path)):
-                    self._links += [(twin, path)] * (deep or entry.is_file())
-                elif entry.is_dir() and deep:
+                    self._links.append((twin, path))
+                elif entry.is_dir():
                     self.folder(path, twin)
 
     def _packages(self, folder: Path, target: Path) -> None:
@@ -79,8 +86,9 @@ class _Copier:
         """Comes last, so that what each link leads to is there."""
         for twin, path in self._links:
             aim = Path(os.path.realpath(path))
-            if aim.is_relative_to(self._root) and aim != path and "node_modules" not in aim.parts:
-                aim = self._copy / aim.relative_to(self._root)
+            if aim.is_relative_to(self._root) and aim != path:
+                inside = aim.relative_to(self._root)
+                aim = aim if "node_modules" in inside.parts else self._copy / inside
             with contextlib.suppress(PermissionError, FileNotFoundError):
                 _link(twin, aim, path)
 
@@ -125,6 +133,7 @@ class Scratch:
     def __init__(self, root: Path, base: Path, files: Sequence[Path], env: dict[str, str]) -> None:
         self.real = root
         self.base = base
+        self._written: dict[Path, bytes] = {}
         self._seconds = dict.fromkeys(files, time.time())
         top = repository_top(root)
         self.root = base / "copy" / (top.name or "project") / root.relative_to(top)
@@ -147,8 +156,10 @@ class Scratch:
             twin = self.twin(path)
             if not twin.parent.resolve().is_relative_to(self.root):
                 twin = self._unlinked(twin)
-            if twin.is_file() and not twin.is_symlink() and twin.read_bytes() == data:
+            is_there = twin.is_file() and not twin.is_symlink() and twin.read_bytes() == data
+            if is_there and self._written.get(path, data) == data:
                 continue
+            self._written[path] = data
             twin.parent.mkdir(parents=True, exist_ok=True)
             twin.unlink(missing_ok=True)
             twin.write_bytes(data)

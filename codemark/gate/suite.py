@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+import sys
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +26,9 @@ _NOT_CODE = b"\n)]} codemark checks that the tests read this file\n"
 _MOST_FAILURES = 25
 _SHOWN_LINES = 25
 _KEPT_OUTPUT = 20_000
-_BELOW_THE_FIGURE = re.compile(r"Required test coverage of .* not reached")
+_BELOW_THE_FIGURE = re.compile(r"(?i)coverage.*(not reached|less than fail.under|threshold)")
+_SLOW = 60
+"""Beyond so many seconds, coverage is not worth runs that only find the edits that lower it."""
 
 
 @dataclass(eq=False)
@@ -69,6 +72,7 @@ class Suite:
         """The files that the tests or a compiler were shown to load from the copy."""
         self.measured: set[Path] = set()
         """The files whose coverage is enforced and measured."""
+        self.is_slow = False
         self.compilers: dict[str, Callable[[Mapping[Path, bytes]], str | None]] = {}
         self._progress = progress
         self._parts: list[_Part] = []
@@ -85,6 +89,7 @@ class Suite:
         only: frozenset[str] = frozenset(),
         *,
         lenient: bool = False,
+        measuring: bool = False,
         timeout: float | None = None,
         **variables: str,
     ) -> tuple[Outcome, Tally]:
@@ -99,7 +104,7 @@ class Suite:
         line = part.command.line
         if only and not part.is_pytest:
             line = part.command.only(only) or line
-        elif part.meter and not only:
+        elif part.meter and measuring:
             part.meter.reset()
             line, variables = part.meter.line, {**variables, **part.meter.variables}
         outcome = self.scratch.run(line, timeout or part.timeout, **variables)
@@ -121,52 +126,53 @@ class Suite:
             reason = f"tests failed: {outcome.last_line}"
         return Failure(reason, outcome.output[-_KEPT_OUTPUT:], names, part)
 
+    def _run(self, contents: Mapping[Path, bytes], *, measuring: bool) -> Result:
+        missed: list[Finding] = []
+        for part in self._parts:
+            failure = self._failure(part, *self._execute(part, contents, measuring=measuring))
+            # What a run missed says nothing if it was cut short.
+            whole = not failure or (not failure.names and _BELOW_THE_FIGURE.search(failure.output))
+            if measuring and part.meter and whole:
+                missed += part.meter.read(self.scratch, self.timeout)[1]
+            if failure:
+                return Result(failure, missed)
+        return Result(None, missed)
+
     def result(self, contents: Mapping[Path, bytes], *, again: bool = False) -> Result:
         """That of all the tests. They run once for the same contents, unless asked `again`."""
         if again or digest(contents) not in self._results:
-            failure, missed = None, []
-            for part in self._parts:
-                failure = self._failure(part, *self._execute(part, contents))
-                if part.meter and not (failure and failure.names):
-                    missed += part.meter.read(self.scratch, self.timeout)[1]
-                if failure:
-                    break
-            self._results[digest(contents)] = Result(failure, missed)
+            self._results[digest(contents)] = self._run(contents, measuring=True)
         return self._results[digest(contents)]
 
     def problem(self, contents: Mapping[Path, bytes]) -> str | None:
         """None if the tests pass. Otherwise a one-line reason, followed by their output."""
-        if found := next(
-            filter(None, (check(contents) for check in self.compilers.values())), None
-        ):
-            return found
-        failure = self.result(contents, again=True).failure
-        if failure and failure.names:
-            failure = self.confirmed(failure, contents)
+        for compiler in self.compilers.values():
+            if found := compiler(contents):
+                return found
+        failure = self._run(contents, measuring=False).failure
+        if failure and (attempt := self.focused(failure, None)) and not attempt(contents):
+            failure = self._run(contents, measuring=False).failure
         return f"{failure.reason}\n{failure.output}" if failure else None
 
-    def confirmed(self, failure: Failure, contents: Mapping[Path, bytes]) -> Failure | None:
-        """The failure of a second run. Tests that do not fail again are left out from now on."""
-        second = self.result(contents, again=True).failure
-        if second is None or second.names:
-            self.excuse(failure, failure.names - (second.names if second else frozenset()))
-        return second
+    def excuse(self, failure: Failure) -> None:
+        """Leave out tests that were seen both to pass and to fail on the same code."""
+        for name in failure.names:
+            failure.part.excused[name] = sys.maxsize
+            failure.part.passed -= 1
+        if failure.names:
+            self._progress.notice(f"flaky, and left out of the gate: {shown_names(failure.names)}")
 
-    def excuse(self, failure: Failure, names: frozenset[str]) -> None:
-        if names:
-            failure.part.excused.update(names)
-            failure.part.passed -= len(names)
-            self._progress.notice(f"flaky, and left out of the gate: {shown_names(names)}")
-
-    def focused(self, failure: Failure, sound: Mapping[Path, bytes]) -> Trying | None:
+    def focused(self, failure: Failure, sound: Mapping[Path, bytes] | None) -> Trying | None:
         """A way to run only the tests that failed, if by themselves they pass on sound code."""
         part, only = failure.part, failure.names
         if not only or not (part.is_pytest or part.command.only(only)):
             return None
-        outcome, tally = self._execute(part, sound, only)
-        if outcome.status is None or not tally.passed or only & tally.failed.keys():
-            return None
-        timeout = min(part.timeout, 10 + 4 * outcome.seconds)
+        timeout = part.timeout
+        if sound:
+            outcome, tally = self._execute(part, sound, only)
+            if outcome.status is None or not tally.passed or only & tally.failed.keys():
+                return None
+            timeout = min(timeout, 10 + 4 * outcome.seconds)
 
         def attempt(contents: Mapping[Path, bytes]) -> Failure | None:
             outcome, tally = self._execute(part, contents, only, timeout=timeout)
@@ -187,7 +193,7 @@ class Suite:
         log.unlink(missing_ok=True)
         for last in (False, True):
             outcome, tally = self._execute(
-                part, originals, lenient=True, CODEMARK_EXECUTED_LOG=str(log)
+                part, originals, lenient=True, measuring=True, CODEMARK_EXECUTED_LOG=str(log)
             )
             if detected and outcome.status == _NOTHING_COLLECTED and not tally.failed:
                 return
@@ -202,7 +208,7 @@ class Suite:
                 break
             if last or outcome.status is None:
                 self._refuse(part, outcome, originals)
-            if _BELOW_THE_FIGURE.search(outcome.output):
+            if part.is_pytest and _BELOW_THE_FIGURE.search(outcome.output):
                 given = self.scratch.environment.get("PYTEST_ADDOPTS", "")
                 part.variables["PYTEST_ADDOPTS"] = f"{given} --cov-fail-under=0"
             elif part.meter and part.meter.line != line:
@@ -229,6 +235,7 @@ class Suite:
         self, part: _Part, outcome: Outcome, tally: Tally, originals: Mapping[Path, bytes]
     ) -> None:
         part.timeout = min(self.timeout, 10 + 4 * outcome.seconds)
+        self.is_slow |= outcome.seconds > _SLOW
         part.excused, part.passed = tally.failed, tally.passed
         if tally.failed:
             hidden = outcome.status and "&&" in part.command.script

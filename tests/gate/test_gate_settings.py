@@ -1,6 +1,7 @@
 """What the marker is told to stay clear of, from settings alone."""
 
 import json
+import subprocess
 
 import pytest
 
@@ -29,6 +30,7 @@ PYTHON = [
     (ruff('select = ["RET"]\nignore = ["RET504"]'), [ELSE], [NEW]),
     (ruff('extend-select = ["RET504"]\nignore = ["RET"]'), [NEW], [ELSE]),
     (ruff('select = ["ALL"]\nignore = ["EM", "TRY003"]'), [NEW, ELSE, IF, SPLIT], [MESSAGE]),
+    (ruff('select = ["pedantic"]\nignore = ["if-else-assignment-to-same-variable"]'), [ELSE], [IF]),
     (ruff('select = ["PL"]'), [SPLIT], [MESSAGE]),
     (ruff('select = ["PLR0914"]'), [], [NEW]),
     (ruff('select = ["PLR0914"]\npreview = true'), [NEW], []),
@@ -166,6 +168,15 @@ def test_every_objection_names_a_real_rule():
     tables = (python._RUFF_RULES, python._FLAKE8_RULES, python._PYLINT_RULES, javascript._RULES)
     variants = avoided_under([o for table in tables for o in table.values()], tool_runs=False)
     assert {rule for rule, _ in variants} <= rule_names() | {"blank-line", "property-order"}
+
+
+def test_ruffs_rules_are_as_ruff_describes_them():
+    listing = subprocess.run(["ruff", "rule", "--all", "--output-format=json"], capture_output=True)
+    rules = [rule for rule in json.loads(listing.stdout) if rule["code"] in python._RUFF_RULES]
+    assert {(rule["category"], rule["code"], rule["name"]) for rule in rules} == {
+        (category, *pair) for category, own in python._RUFF_NAMES.items() for pair in own.items()
+    }
+    assert {rule["code"] for rule in rules if rule["preview"]} == set(python._RUFF_PREVIEW)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import tree_sitter_typescript
@@ -12,6 +13,7 @@ _WRAPPERS = ("parenthesized_expression", "as_expression", "satisfies_expression"
 _CONSTANTS = {"true": True, "false": False, "null": None}
 
 
+@functools.lru_cache(maxsize=32)
 def parse(text: str) -> Node:
     return Parser(_TYPESCRIPT).parse(text.encode("utf-8", "replace")).root_node
 

@@ -56,6 +56,29 @@ _RUFF_RULES = _SHARED | {
     "RET506": _ELSE,
 }
 _RUFF_PREVIEW = ("PLR0914", "PLR1702")
+_RUFF_NAMES = {
+    "pedantic": {
+        "EM101": "string-literal-in-exception",
+        "EM102": "f-string-in-exception",
+        "EM103": "str-format-in-exception",
+        "PLR2004": "magic-value-comparison",
+        "RET504": "unnecessary-assign",
+        "RET505": "unnecessary-else-after-return",
+        "RET506": "unnecessary-else-after-raise",
+        "SIM108": "if-else-assignment-to-same-variable",
+        "SIM116": "if-else-block-instead-of-dict-lookup",
+        "TRY003": "raise-exception-with-message",
+        "TRY300": "try-consider-else",
+    },
+    "restriction": {
+        "C901": "complex-structure",
+        "PLR0911": "too-many-return-statements",
+        "PLR0912": "too-many-branches",
+        "PLR0914": "too-many-locals",
+        "PLR0915": "too-many-statements",
+        "PLR1702": "too-many-nested-blocks",
+    },
+}
 _FLAKE8_RULES = _SHARED | {
     "ASN001": Objection("walrus:1"),
     "CCR001": _NESTING,
@@ -106,8 +129,11 @@ def _linter(code: str) -> str:
 def _fit(code: str, selectors: Iterable[str]) -> int:
     """How specific the best selector for the code is, or -1. `E` selects `E501`, but no `EM101`."""
     groups = (_linter(code), "PL") if code.startswith("PL") else (_linter(code),)
-    fitting = (s for s in selectors if s == "ALL" or (code.startswith(s) and _linter(s) in groups))
-    return max((0 if selector == "ALL" else len(selector) for selector in fitting), default=-1)
+    category = next(name for name, rules in _RUFF_NAMES.items() if code in rules)
+    ranks = {"ALL": 0, category: 1, _RUFF_NAMES[category][code]: len(code)}
+    ranks |= {code[:end]: end for end in range(2, len(code) + 1) if _linter(code[:end]) in groups}
+    ranks |= {"C": 1} if code.startswith("C") else {}
+    return max((ranks.get(selector, -1) for selector in selectors), default=-1)
 
 
 def _given(options: Iterable[tuple[str, str | None]]) -> dict[str, Any]:

@@ -117,6 +117,7 @@ class Sources:
         self.text = functools.cache(self._text)
         self.data = functools.cache(self._data)
         self.files = functools.cache(self._files)
+        self._names = functools.cache(self._find_name)
         self._commands = functools.cache(self._read_commands)
 
     def _text(self, path: Path) -> str:
@@ -190,8 +191,9 @@ class Sources:
 
     def requires(self, path: Path, package: str) -> bool:
         """Whether a list of the project's Python dependencies names the package."""
+        return any(self._names(folder, package) for folder in self.above(path))
+
+    def _find_name(self, folder: Path, package: str) -> bool:
         name = re.compile(rf"(?im)^[^#\n]*\b{package.replace('-', '[-_]')}\b")
-        files = (
-            f for at in self.above(path) for f in self.files(at, f"{_REQUIREMENTS} {_SCRIPTS}")
-        )
+        files = self.files(folder, f"{_REQUIREMENTS} {_SCRIPTS}")
         return any(name.search(text) for text in map(self.text, files))
