@@ -38,11 +38,12 @@ _MADE = rb"(?:(?:auto(?:matically)?|machine)[- ]?)?generated"
 _GENERATED = re.compile(
     rb"(?m)^[ \t]*(?:#|//|/?\*|\"\"\"|\'\'\').*(?:@generated\b|DO NOT (?:EDIT|MODIFY)"
     rb"|<auto-?generated"
-    rb"|(?i:do not (?:edit|modify)(?:\W*$|[.!]| (?:it|this|manually|by hand|directly)\b)))"
+    rb"|(?i:do not (?:edit|modify)(?:\W*$|[.!]| it\b| this\b"
+    rb"| (?:\S+ ){0,3}(?:manually|by hand|directly))))"
     rb"|(?i:\bthis (?:\w+ )?(?:file|code|module|class) (?:is|was|has been) (?:an? )?%s)"
     rb"|^[ \t]*(?:#|//|/?\*|\"\"\"|\'\'\')\W*(?i:(?:(?:note|warning)\W+)?"
     rb"(?:(?:file|code) (?:is |was )?)?"
-    rb"%s(?:\W*$|[.,:]| (?:by|from|with|using|via|on|at|file|code\W*$|-)))" % (_MADE, _MADE)
+    rb"%s(?:\W*$|[.,:!]| (?:by|from|with|using|via|on|at|file|code\W*$|-)))" % (_MADE, _MADE)
 )
 _FIRST_FUNCTION = re.compile(rb"(?m)^(?:export )?(?:default )?(?:async )?(?:def|function|class) ")
 _COMPILED = re.compile(rb"(?m)^//# sourceMappingURL=|^/\*{6}/ |^\s*function __webpack_require__\(")

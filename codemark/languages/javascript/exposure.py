@@ -24,6 +24,10 @@ _USUALLY_A_FUNCTION = re.compile(
     rb"|\w+(?:Fn|Func|Function)"
 )
 _PARSES_A_SIGNATURE = re.compile(rb"""\\\(|\[\^\\?[()]|(?:indexOf|split)\(['"][()]['"]""")
+_ENGINE_MESSAGE = re.compile(
+    rb"(?:includes|endsWith|match|test|===)\W[^\n]{0,60}"
+    rb"is not (?:a function|a constructor|iterable)"
+)
 _INJECTOR = re.compile(
     rb"""\bangular\s*\.\s*module\(|\$inject(?:or)?\b|@?ngInject|InjectionMode\.CLASSIC"""
     rb"""|(?:require\(|from )['"](?:angular|di|get-parameter-names|fn-args)['"]"""
@@ -148,3 +152,17 @@ class Exposure:
         if names := names or _defined_among(text, exposed):
             return f"the source text of {min(names).decode()} is read"
         return None
+
+
+def reads_engine_messages(source: bytes) -> bool:
+    """Whether a file depends on errors such as "rows is not iterable", which name a variable.
+
+    One that catches errors, but neither throws nor calls other code, can have no others.
+    """
+    if _ENGINE_MESSAGE.search(source):
+        return True
+    if not re.search(rb"\bcatch ?\(", source) or b".message" not in source:
+        return False
+    if re.search(rb"instanceof (?:Type|Reference)Error", source):
+        return True
+    return not re.search(rb"\b(?:throw|import|require|exports?|reject|fetch)\b", source)

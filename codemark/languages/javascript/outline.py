@@ -39,6 +39,8 @@ def unit_of(source: bytes, piece: Piece) -> Unit:
         frozen = OPTED_OUT
     elif b"\\u" in b"".join(name.text or b"" for name in piece.scopes.names_in(node)):
         frozen = "one of its names has several spellings"
+    elif any(v.name == b"undefined" and v.kind != "parameter" for v in piece.scopes.locals):
+        frozen = "it declares its own `undefined`"
     elif any(owner.type == "with_statement" for owner in ancestors(node)):
         frozen = "a `with` statement hides what its names refer to"
     line = node.start_point.row + 1

@@ -18,7 +18,7 @@ from codemark.scheme.javascript.bindings import binding_of, written_value
 from codemark.scheme.javascript.functions import JsFunction
 from codemark.scheme.javascript.reader import functions_of
 from codemark.scheme.javascript.scopes import Local, Scope
-from codemark.scheme.javascript.syntax import JSX_TAGS, LOOPS, function_name
+from codemark.scheme.javascript.syntax import JSX_TAGS, LOOPS, function_name, holder
 from codemark.scheme.javascript.units import Parsed
 from codemark.scheme.sites import Binding
 from codemark.scheme.trees import child, spelling
@@ -27,6 +27,7 @@ _MARKED_UP = re.compile(r"(?:[`\[]|@\w+ +(?:\{.*\} *)?|typeof )([A-Za-z_$][\w$]*
 _FOREIGN = frozenset(
     "exc errs msgs leftover starting ending retval fp exception waiting n dict".split()
 )
+_NAMED_IN_ERRORS = ("call_expression", "new_expression", "for_in_statement", "spread_element")
 _JSX_FACTORIES = (b"h", b"m", b"jsx", b"dom", b"createElement")
 # What a word of the present name must not turn into: `maxFrames` is a limit, not a record.
 _NOT_FOR = {
@@ -64,7 +65,21 @@ def _names_a_function(local: Local) -> bool:
     return any(takes_a_name(value) for w in local.writes if (value := written_value(w)))
 
 
+def _may_be_in_a_message(node: Node) -> bool:
+    """Whether the engine would name it: it is called through, iterated or taken apart."""
+    parent, whole = holder(node)
+    while parent.type in ("member_expression", "subscript_expression"):
+        parent, whole = holder(parent)
+    if parent.type == "variable_declarator":
+        return child(parent, "name").type != "identifier" and child(parent, "name") != whole
+    return parent.type in _NAMED_IN_ERRORS
+
+
 def _must_stay(function: JsFunction, local: Local, style: Style, visibility: Visibility) -> bool:
+    if local.name == b"undefined":
+        return True  # The grammar takes its uses for the literal.
+    if habits.READS_MESSAGES in style.habits and any(map(_may_be_in_a_message, local.occurrences)):
+        return True
     if _names_a_function(local) or any(map(is_quoted, local.occurrences)):
         return True
     if local.name in _JSX_FACTORIES and any(k[:3] == "jsx" for _, k, _ in function.scopes.visited):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from codemark.languages.edits import ONE_OF_MANY, Style, Unit
 from codemark.languages.javascript import declared, gaps, habits
-from codemark.languages.javascript.exposure import Exposure
+from codemark.languages.javascript.exposure import Exposure, reads_engine_messages
 from codemark.languages.javascript.visibility import Visibility, is_module
 from codemark.languages.layout import columns
 from codemark.languages.markable import Survey, read_source
@@ -174,6 +174,8 @@ class JavaScriptSurvey(Survey):
             source,
         ):
             found.add(habits.REBOUND_GLOBALS)
+        if reads_engine_messages(source):
+            found.add(habits.READS_MESSAGES)
         if _RELATIVE_IMPORT.search(source) or path.with_suffix("") in self._imported:
             found.add(ONE_OF_MANY)
         names, overloaded = _outer_names(source, dialect_of(path.suffix))

@@ -42,6 +42,8 @@ class _Piece:
     called: frozenset[str]
     handed: frozenset[str]
     """The names that it mentions without calling them."""
+    owners: frozenset[str] = frozenset()
+    """The classes around it."""
 
 
 def _imports(root: Node) -> Iterator[tuple[str, str]]:
@@ -73,7 +75,9 @@ def _pieces(root: Node) -> Iterator[_Piece]:
         found = [_names(part) for part in around if part.type == "decorator"]
         decorators = frozenset(word for pair in found for words in pair for word in words)
         called, handed = map(frozenset, _names(child(node, "body")))
-        yield _Piece(name, frozenset({name}), decorators, called, handed)
+        classes = (above for above in ancestors(node) if above.type == "class_definition")
+        owners = frozenset(spelling(child(above, "name")) for above in classes)
+        yield _Piece(name, frozenset({name}), decorators, called, handed, owners)
     whole = ("function_definition", "expression_statement", "for_statement")
     for node in (n for n in descendants(root, whole) if n.type in whole[1:]):
         binds = frozenset(re.findall(r"(?m)^\s*(\w+)(?::[^=\n]*)? *=(?!=)", spelling(node)))
@@ -95,17 +99,26 @@ class Compiled:
             paths = list(dict.fromkeys([*paths, *self._mentioning(self._wrappers, b"")]))
         for path in self._mentioning(self._handed, b"def "):
             self.functions.update((path, name) for name in self._handed)
+        for path in self._mentioning(self._handed, b"class "):
+            methods = (p for p in self._parsed(path)[1] if p.owners & self._handed)
+            self.functions.update((path, piece.function) for piece in methods)
+        if any(b"jit.script(" in source for source in sources.values()):
+            # It is handed an instance, whose class cannot be followed.
+            self.functions.update((path, "forward") for path in sources)
 
     def _mentioning(self, names: set[str], lead: bytes) -> list[Path]:
         words = b"|".join(re.escape(name.encode()) for name in names)
         pattern = re.compile(rb"%s(?:%s)\b" % (lead, words))
         return [path for path, text in self._sources.items() if names and pattern.search(text)]
 
-    def _follow(self, path: Path) -> None:
+    def _parsed(self, path: Path) -> tuple[dict[str, str], list[_Piece]]:
         if path not in self._files:
             root = parse_tree(self._sources[path]).root_node
             self._files[path] = dict(_imports(root)), list(_pieces(root))
-        imports, pieces = self._files[path]
+        return self._files[path]
+
+    def _follow(self, path: Path) -> None:
+        imports, pieces = self._parsed(path)
         own = {name for piece in pieces for name in piece.binds}
 
         def origins(names: frozenset[str]) -> Iterator[str]:

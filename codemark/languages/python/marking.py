@@ -26,7 +26,6 @@ from codemark.languages.python.habits import (
     REBOUND_BUILTINS,
     read_by_name,
 )
-from codemark.languages.python.origins import value_origin
 from codemark.languages.python.scopes import Scopes
 from codemark.languages.python.survey import PythonSurvey
 from codemark.languages.python.usage import describe
@@ -84,12 +83,18 @@ def _queried(definition: Node, style: Style) -> set[str]:
     return (queries.evaluated_words(definition, names) if names else None) or set()
 
 
-def _is_freed_by_name(nodes: list[Node]) -> bool:
-    """Variables that a closure shares are freed in alphabetical order."""
+def _is_shared_object(nodes: list[Node]) -> bool:
     scopes = ("function_definition", "lambda", *COMPREHENSIONS)
-    homes = {next(a for a in ancestors(node) if a.type in scopes) for node in nodes}
     made = nodes[0].parent.child_by_field_name("right") if nodes[0].parent else None
-    return len(homes) > 1 and made is not None and value_origin(made).kind == "instance"
+    if made is None or made.type != "call":
+        return False
+    return len({next((a for a in ancestors(n) if a.type in scopes), None) for n in nodes}) > 1
+
+
+def _freed_by_name(scopes: Scopes) -> set[str]:
+    """Variables that closures share are freed in alphabetical order."""
+    shared = {name for name, nodes in scopes.occurrences.items() if _is_shared_object(nodes)}
+    return shared if len(shared) > 1 else set()
 
 
 class PythonMarking(Markable):
@@ -121,6 +126,8 @@ class PythonMarking(Markable):
         (definition,) = outermost_functions(document.root)
         scopes = Scopes(definition)
         scopes.pinned |= _queried(definition, style)
+        if FINALISERS in style.habits:
+            scopes.pinned |= _freed_by_name(scopes)
         comments, docstrings = _prose(document.root)
         taken = frozenset(scopes.occurrences) | scopes.pinned | style.reserved
         bindings = read_units(document)[0].bindings
@@ -131,8 +138,6 @@ class PythonMarking(Markable):
             if not nodes or name in scopes.pinned or is_mentioned(name, comments, docstrings):
                 continue
             if read_by_name(name) in style.habits:
-                continue
-            if FINALISERS in style.habits and _is_freed_by_name(nodes):
                 continue
             if name in scopes.parameters or binding.channel == Channel.PARAMETERS:
                 if style.kept_parameters is None or name in style.kept_parameters:

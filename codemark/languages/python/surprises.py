@@ -14,6 +14,11 @@ _STOPS = re.compile(
     rb"raise StopIteration|\.__next__\b|\bnext\((?!iter\()(?:[^(),]|\((?:[^()]|\([^()]*\))*\))*\)"
 )
 _CATCHES = re.compile(rb"\byield\b|except StopIteration")
+_FINALISERS = re.compile(
+    rb"__del__\b|(?:import|from) (?:[\w., ]*, )?(?:weakref|gc)\b|getrefcount"
+    rb"|= [\w.]*Temporary(?:File|Directory)\("
+)
+_CLEANS_UP = re.compile(rb"finally:|GeneratorExit|(?m:^[ \t]+(?:async )?with )")
 _IMPLICIT = re.compile(
     rb"__(?!(?:init|new|post_init|next|call|enter|exit)__)\w+__"
     rb"|format|hex|lower|[lr]?strip|replace|title|upper"
@@ -39,6 +44,17 @@ def may_stop_unseen(source: bytes) -> bool:
         _STOPS.search(body) or leaking.intersection(re.findall(rb"(\w+)\(", body))
         for decorators, _, name, body in functions
         if b"property" in decorators or _IMPLICIT.fullmatch(name)
+    )
+
+
+def has_finalisers(source: bytes) -> bool:
+    """Whether it shows when an object is freed. A suspended generator runs its `finally` then."""
+    if _FINALISERS.search(source):
+        return True
+    return b"yield" in source and any(
+        _CLEANS_UP.search(body) and not re.search(rb"contextmanager|fixture", decorators)
+        for decorators, _, _, body in _FUNCTION.findall(source)
+        if b"yield" in body
     )
 
 

@@ -31,7 +31,7 @@ from codemark.languages.python.habits import (
 from codemark.languages.python.introspection import Introspection
 from codemark.languages.python.own_names import BUILTINS, aliases_in, reads_own_names
 from codemark.languages.python.rebinding import exports_a_builtin, rebinds_a_builtin
-from codemark.languages.python.surprises import doubtful_classes, may_stop_unseen
+from codemark.languages.python.surprises import doubtful_classes, has_finalisers, may_stop_unseen
 from codemark.scheme.python.syntax import parse_tree
 from codemark.scheme.trees import descendants, spelling
 
@@ -40,7 +40,6 @@ _OLD_PYTHON = re.compile(
     rb"(?m)(requires-python|python_requires|^python(_version)?)\W+(2\.\d|3\.[0-7]\b)"
     rb"|target-version\W+py3[3-7]\b"
 )
-_FINALISERS = re.compile(rb"__del__\b|(?:import|from) (?:[\w., ]*, )?(?:weakref|gc)\b|getrefcount")
 _READS_ITSELF = re.compile(rb"open\(__file__|\(__file__\)\.(?:read_|open)|getlines?\(__file__")
 _PATCHES_A_BUILTIN = re.compile(rb"builtins\.(?:len|ord|isinstance) *=(?!=)|setattr\(builtins")
 _GIVES_NO_VALUE = re.compile(
@@ -67,7 +66,7 @@ class PythonSurvey(Survey):
         self._habits = set(map(sees_order, tests_that_see_order(everything)))
         valueless = (name for source in everything for name in _GIVES_NO_VALUE.findall(source))
         self._habits.update(gives_no_value(name.decode()) for name in valueless)
-        if any(map(_FINALISERS.search, everything)):
+        if any(map(has_finalisers, everything)):
             self._habits.add(FINALISERS)
         if has_odd_inequality(everything):
             self._habits.add(CUSTOM_INEQUALITY)

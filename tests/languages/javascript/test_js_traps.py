@@ -22,6 +22,8 @@ CASES = [
     (".js", "extremum-order", "g(Math.max(0, b));", "//", "Math.max = y;"),
     (".js", "comparison-order", "check(a === b.c);", "check", "assert"),
     (".js", "res", "const res = g();\ncheck.ok(res);", "check", "assert"),
+    (".js", "res", "const res = g();\nh(...res);", "//", "try {} catch (e) { log(e.message); }"),
+    (".js", "statement-order", "const u = 5;\nlet n = undefined;", "u =", "undefined ="),
     (".ts", "res", "const res = (k)<string>;\ng(res);", "(k)", "(<T>(x: T) => x)"),
     (".jsx", "guard-clause", 'if (a) {\n  g(<i title="x y" />);\n  h();\n}', "x y", "x\n      y"),
     (".ts", "conditional-order", TESTED + "\ntype T = { render?: F };", "render?", "render"),

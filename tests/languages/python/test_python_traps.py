@@ -41,7 +41,12 @@ ELSEWHERE = [
     ("length-bound", "def f(a):\n    g(len(a) > 1)\n", "builtins.len = guess\n"),
     ("new-variable", "def f(a):\n    return failure_of(a)\n", DEL),
     ("statement-order", "def f(a):\n    x = None\n    y = g(a)\n    x = h(y)\n", DEL),
-    ("res", "def f(a):\n    res = Lock(a)\n    g(lambda: res)\n", DEL),
+    ("res", "def f(a):\n    res = g(a)\n    b = g(a)\n    g(lambda: res + b)\n", DEL),
+    (
+        "branch-order",
+        "def f(a):\n    if a:\n        x = g()\n        y = g()\n    else:\n        y = h()\n",
+        "def rows(a):\n    try:\n        yield a\n    finally:\n        a.close()\n",
+    ),
     ("res", LOCAL.format("a.query(BY_PRICE)"), "import pandas\n"),
     ("res", LOCAL.format("a.sql('summarize res')"), "import duckdb\n"),
     ("res", LOCAL.format("run('res + 1')"), "from numexpr import evaluate as run\n"),
@@ -53,6 +58,16 @@ ELSEWHERE = [
         "join-argument",
         "from b import quick\n@quick\n" + JOIN,
         "from numba import njit as jitted\ndef quick(function): return jitted(function)\n",
+    ),
+    (
+        "res",
+        "class Net:\n    def forward(self, a):\n        res = g(a)\n        h(res)\n",
+        "import torch\nscripted = torch.jit.script(build())\n",
+    ),
+    (
+        "res",
+        "class Bag:\n    def add(self, a):\n        res = g(a)\n        h(res)\n",
+        "from numba.experimental import jitclass\nfrom a import Bag\nQuick = jitclass(Bag)\n",
     ),
     ("join-argument", JOIN, "import torch\nfrom a import f\n@torch.jit.script\ndef k(): f()\n"),
 ]
