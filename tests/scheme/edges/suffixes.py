@@ -63,9 +63,9 @@ def _quoted(margin, text):
     return "".join(f"{margin}{line}\n" for line in text.splitlines())
 
 
-def files():
-    """By name, the suffix and the texts that are read under it."""
-    found = {suffix: (suffix, list(TEXTS.values())) for suffix in SUFFIXES}
+def holders():
+    """By name, a suffix and texts that hold code in some way."""
+    found = {}
     for name in (*FENCE_NAMES, *(suffix[1:] for suffix in SUFFIXES)):
         found[f"fence {name}"] = ".md", [f"Some words.\n\n```{name}\n{NEUTRAL}```\n"]
     for name in FENCE_NAMES:
@@ -76,7 +76,8 @@ def files():
         found[f"scripts {suffix}"] = suffix, [page]
     for suffix in (".md", ".markdown", ".rst", ".txt"):
         fences = [f"{fence}\n{PYTHON}{fence[:3]}\n" for fence in ("```", "~~~", "```{.py}")]
-        fences += [_quoted(margin, fences[0]) for margin in ("> ", "  ")]
+        if suffix in (".md", ".markdown"):  # Elsewhere, the release took these for no fence.
+            fences += [_quoted(margin, fences[0]) for margin in ("> ", "  ")]
         found[f"fences {suffix}"] = suffix, fences
     for suffix in (".diff", ".patch"):
         found[f"patch {suffix}"] = suffix, [_patch(PYTHON), _patch(JAVASCRIPT)]
@@ -87,13 +88,25 @@ def files():
     return found
 
 
-def carriers(suffix, texts):
-    """A hash of the voters of each text, found in a folder and named on the command line."""
-    hashed = hashlib.sha256()
-    for text in texts:
-        for named in (False, True):
-            hashed.update(read(text.encode(), suffix, named)[1].to_bytes() + b"|")
-    return hashed.hexdigest()[:12]
+def _readings(suffix, texts):
+    """The voters of each text, found in a folder and named on the command line."""
+    return [read(text.encode(), suffix, named)[1] for text in texts for named in (False, True)]
+
+
+def table_hash(suffix):
+    tables = (carriers.to_bytes() for carriers in _readings(suffix, TEXTS.values()))
+    return hashlib.sha256(b"|".join(tables)).hexdigest()[:12]
+
+
+def carrier_names(suffix, texts):
+    """For each reading, its carriers in short: some of the digest, the channel and the variant."""
+    names = []
+    for found in _readings(suffix, texts):
+        rows = zip(
+            found.digest.tolist(), found.channel.tolist(), found.variant.tolist(), strict=True
+        )
+        names.append({f"{digest >> 48:04x}{channel}{variant}" for digest, channel, variant in rows})
+    return names
 
 
 def expected():
