@@ -117,6 +117,7 @@ JAVASCRIPT = [
         [BLOCK],
         [ELSE],
     ),
+    (flat('export default [{rules: {"unicorn/prefer-string-replace-all": 2}}]'), [], [NEGATED]),
     ({".eslintrc.yml": "extends: [xo]\nrules:\n  no-negated-condition: off"}, [ELSE_IF], [NEGATED]),
     (
         {".eslintrc.cjs": 'module.exports = { extends: ["plugin:unicorn/recommended"] }'},

@@ -102,7 +102,7 @@ _PRESETS = {
     r"(eslint-config-)?airbnb.*": _on(f"{_SHORTHAND} no-continue vars-on-top") | _NO_ELSE,
     r"(eslint-config-)?(neo|semi)?standard": {"one-var": [_ON, {"initialized": "never"}]},
     r"(eslint-config-)?xo([-/].*)?": _XO,
-    r".*unicorn\W.*(recommended|all|unopinionated).*": _UNICORN,
+    r".*unicorn\W(.*\W)?(recommended|all|unopinionated)\W*": _UNICORN,
     r".*(typescript-eslint|ts\w*\.configs)\W.*(strict|stylistic|all).*": _on(
         "@typescript-eslint/prefer-nullish-coalescing"
     ),
@@ -129,7 +129,7 @@ def _texts(value: object) -> list[str]:
 
 def _objection(rule: str, setting: Any) -> Objection | None:
     level, *options = setting if isinstance(setting, list) and setting else [setting]
-    if str(table(level).get("level", level)).lower() in ("0", "off", "false"):
+    if str(table(level).get("level", level)).lower() in ("0", "0.0", "off", "false"):
         return None
     words = _texts(options)
     for option in map(table, options):
@@ -215,7 +215,7 @@ class _Rules:
             if name == "extends":
                 for extended in _texts(value):
                     self._extend(extended, folder)
-            elif name in ("plugins", "files", "ignores", "settings"):
+            if name in ("plugins", "files", "ignores", "settings") or "/" in str(name):
                 return
         elif node.type in ("member_expression", "subscript_expression"):
             self.preset(spelled(node))

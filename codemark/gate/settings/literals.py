@@ -43,6 +43,7 @@ def value_of(node: Node | None) -> Any:
 def read_json(text: str) -> Any:
     """Comments and trailing commas are allowed. Raises ValueError."""
     tree = parse(f"({text}\n)")
-    if tree.has_error:
+    value = None if tree.has_error else value_of(tree.named_children[0].named_children[0])
+    if not isinstance(value, dict | list):
         raise ValueError("it is not valid JSON")
-    return value_of(tree.named_children[0].named_children[0])
+    return value
