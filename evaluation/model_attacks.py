@@ -6,6 +6,7 @@ A2: it paraphrases each function. A4: it has one in its prompt, and writes code 
 from __future__ import annotations
 
 import ast
+import difflib
 import random
 import tempfile
 from collections.abc import Sequence
@@ -18,13 +19,13 @@ from codemark import Key
 from codemark.languages.edits import Unsafe, apply_edits
 from codemark.languages.python.dialect import DIALECT
 from codemark.languages.python.marking import PythonMarking
+from codemark.models.budget import Budget
 from codemark.models.causal import CausalModel, load
-from codemark.rewrite.departures import departure_weight
+from codemark.models.in_process import InProcess
+from codemark.models.model import Model
 from codemark.rewrite.drafts import Draft, Unusable
-from codemark.rewrite.processor import WatermarkProcessor
 from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.sampling import Order, Sampler
-from codemark.rewrite.vetting import likeness
 from codemark.scheme.python.reader import Python
 from codemark.scheme.space import Signal
 from evaluation.common import codemark, parser
@@ -36,43 +37,6 @@ from evaluation.rewrite import drawn, masked
 _PYTHON = Python()
 _BATCH = 10
 _LONGEST_ANSWER = 160
-_DISGUISES = """\
-[user]
-Refactor this python function.
-
-```python
-def shout(words):
-    res = []
-    for w in words:
-        res.append(w.upper())
-    return res
-```
-[assistant]
-```python
-def shout(words):
-    loud = [word.upper() for word in words]
-    return loud
-```
-[user]
-Refactor this python function.
-
-```python
-def widest(rows):
-    best = 0
-    for row in rows:
-        if len(row) > best:
-            best = len(row)
-    return best
-```
-[assistant]
-```python
-def widest(rows):
-    width = 0
-    for line in rows:
-        width = max(width, len(line))
-    return width
-```
-"""
 
 
 class _Solution:
@@ -99,7 +63,8 @@ class _Solution:
         return program
 
     def likeness(self, program: str) -> float:
-        return likeness(self._source, program.encode(), _PYTHON.scanner)
+        old, new = (_PYTHON.scanner.scan(text).text for text in (self._source, program.encode()))
+        return difflib.SequenceMatcher(None, old, new, False).ratio()
 
     @property
     def question(self) -> str:
@@ -135,17 +100,15 @@ def _verified(programs: Sequence[str], key: Key) -> tuple[list[float], float]:
         return [file["log10_p"] for file in result["files"]], result["log10_p"]
 
 
-def _paraphrases(sampler: Sampler, solution: _Solution, samples: int) -> list[str]:
+def _paraphrases(model: Model, solution: _Solution, samples: int) -> list[str]:
     """Programs that differ from the marked one in more than layout, and still pass."""
-    model, draft = sampler.model, solution.draft
+    draft = solution.draft
     values = {"language": "python", "source": draft.source, "head": draft.head}
-    prompt = Prompts(model, None).tokens("refactor", _DISGUISES, values)
-    plain = WatermarkProcessor(
-        model.tokenizer, Signal(Key.generate()), _PYTHON.scanner, 0.0, len(prompt), temperature=0.4
-    )
-    seed, body = random.randrange(1 << 32), model.encode(draft.body)
-    order = Order(prompt, body, samples, seed, draft.is_complete, departure_weight, 0.0)
-    programs = set(filter(None, map(solution.with_reply, sampler.sample(order, plain))))
+    chat = Prompts(None, print).chat("refactor", values)
+    order = Order(chat, draft.head, _PYTHON.scanner, draft.is_complete, 2 * len(draft.source))
+    sampler = Sampler(model, order, Signal(Key.generate()), strength=0.0)
+    replies = [sampler.sample(random.Random(), Budget(None)) or "" for _ in range(samples)]
+    programs = set(filter(None, map(solution.with_reply, replies)))
     unchanged = ast.dump(ast.parse(solution.program))
     return [p for p in programs if ast.dump(ast.parse(p)) != unchanged and passes(solution.task, p)]
 
@@ -184,12 +147,12 @@ def _report(label: str, programs: Sequence[str], unmarked: list[float], key: Key
 def _a2(
     model: CausalModel, solutions: list[_Solution], samples: int, unmarked: list[float], key: Key
 ) -> None:
-    sampler = Sampler(model)
+    writer = InProcess(model, "attacker")
     # With no key to go by, a thief takes the version least like the original.
     stolen = {
         solution: min(found, key=solution.likeness)
         for solution in solutions
-        if (found := _paraphrases(sampler, solution, samples))
+        if (found := _paraphrases(writer, solution, samples))
     }
     reshaped = sum(masked(program) != masked(s.program) for s, program in stolen.items())
     rate = share([solution in stolen for solution in solutions]).percent()

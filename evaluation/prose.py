@@ -16,6 +16,7 @@ from codemark.rewrite.sentences import sentences
 from codemark.scheme.tokenised import PROSE
 from evaluation.common import codemark, parser
 from evaluation.measures import auroc_interval
+from evaluation.writing import model_flags
 
 _WORDS = 300
 
@@ -42,6 +43,7 @@ def _sentences(texts: list[str]) -> list[str]:
 
 def main() -> None:
     options = parser(__doc__)
+    options.add_argument("--endpoint", metavar="URL", help="as for `codemark mark`")
     options.add_argument("--texts", type=int, default=10)
     options.add_argument("--show", action="store_true", help="print each changed sentence")
     arguments = options.parse_args()
@@ -52,7 +54,7 @@ def main() -> None:
             path.write_text(text)
         chosen = paths[: arguments.texts]
         before = [f["log10_p"] for f in codemark(key, "verify", *paths, cwd=Path(name))["files"]]
-        flags = ("--mode", "rewrite", "--prose", "--model", arguments.model)
+        flags = ("--mode", "rewrite", "--prose", *model_flags(arguments))
         result = codemark(key, "mark", *chosen, *flags, cwd=Path(name))
         after = [f["log10_p"] for f in codemark(key, "verify", *chosen, cwd=Path(name))["files"]]
         marked = [path.read_text() for path in chosen]

@@ -1,4 +1,4 @@
-"""The `waterfall` package's logits processor, on the tasks that evaluation.rewrite draws.
+"""The `waterfall` package's logits processor, on the tasks that evaluation.rewrite's seed draws.
 
 It gets the same model, prompt and prefilled signature, and ten samples a task, which share one
 reading of the prompt and stop at the function's end.
@@ -9,37 +9,31 @@ from __future__ import annotations
 
 import ast
 import importlib
-import json
-import random
 import time
-from pathlib import Path
 from typing import Any
 
 import torch
 import transformers
 
-from codemark.base.textfile import write_atomically
-from codemark.languages.edits import Unsafe, apply_edits
-from codemark.languages.python.dialect import DIALECT
-from codemark.languages.python.marking import PythonMarking
+from codemark.languages.edits import apply_edits
 from codemark.models.causal import CausalModel, load
+from codemark.models.in_process import InProcess
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.prompting import Prompts
-from codemark.scheme.python.reader import Python
-from evaluation.common import parser
+from evaluation import writing
 from evaluation.corpora import Task
 from evaluation.differential import differs
 from evaluation.mbpp import passes
 from evaluation.measures import auroc_interval
-from evaluation.rewrite import drawn, masked
+from evaluation.rewrite import masked
 
 _SAMPLES = 10
 
 
 def _replies(model: CausalModel, processor: Any, draft: Draft) -> list[str]:
     values = {"language": "python", "source": draft.source, "head": draft.head}
-    prompts = Prompts(model, None)
-    prompt = torch.tensor([prompts.tokens("refactor", prompts.template("examples-python"), values)])
+    chat = Prompts(None, print).chat("refactor", values)
+    prompt = torch.tensor([InProcess(model, "baseline").prompt(chat)])
 
     def texts(rows: torch.Tensor) -> list[str]:
         written = rows[:, prompt.shape[1] :]
@@ -69,15 +63,9 @@ def _replies(model: CausalModel, processor: Any, draft: Draft) -> list[str]:
 
 def _passing(model: CausalModel, processor: Any, task: Task) -> tuple[str, dict[str, str]]:
     """The function as the model sees it, and each passing program with the reply that gave it."""
-    python = Python()
-    marking = PythonMarking(python, ".py")
-    assert marking is not None
-    source = task.program.replace("\r\n", "\n").encode() + b"\n"
-    unit = [unit for unit in marking.units(source) if unit.name == task.entry_point][-1]
-    try:
-        draft = Draft(unit, unit.text(source), DIALECT, python.scanner)
-    except Unsafe:
-        return unit.text(source).decode(), {}
+    if not writing.has_draft(task):
+        return task.program, {}
+    source, (unit, draft) = writing.source_of(task), writing.draft_of(task)
     passing = {}
     for reply in set(_replies(model, processor, draft)):
         try:
@@ -91,29 +79,28 @@ def _passing(model: CausalModel, processor: Any, task: Task) -> tuple[str, dict[
 
 
 def main() -> None:
-    options = parser(__doc__, data=True)
-    options.add_argument("--tasks", type=int, default=50)
-    options.add_argument("--seed", type=int, required=True, help="as evaluation.rewrite printed it")
+    options = writing.options(__doc__, data=True)
+    options.add_argument("--tasks", type=int, default=40)
     options.add_argument("--kappa", type=float, default=3.0)
-    options.add_argument("--save", type=Path, help="keep each task's result here, and resume")
     arguments = options.parse_args()
-    chosen = drawn(arguments.data, arguments.tasks, arguments.seed)
-    run: dict[str, Any] = {"id": random.randrange(10**6), "tasks": {}}
-    if arguments.save and arguments.save.exists():
-        run = json.loads(arguments.save.read_text())
+    if arguments.endpoint:
+        options.error("the package runs only in transformers; leave out --endpoint")
+    saved = writing.Saved(arguments.save, arguments.seed)
+    chosen = writing.held_out(arguments.data, arguments.tasks, saved.seed, tuning=arguments.tuning)
     model = load(arguments.model, for_writing=True)
     square = importlib.import_module("waterfall.WatermarkingFnSquare").WatermarkingFnSquare
     reference = importlib.import_module("waterfall.WatermarkerBase").Watermarker(
-        model.tokenizer, id=run["id"], kappa=arguments.kappa, watermarkingFnClass=square
+        model.tokenizer,
+        id=int(saved.key.fingerprint[:5], 16),
+        kappa=arguments.kappa,
+        watermarkingFnClass=square,
     )
     for task in chosen:
-        if str(task.number) not in run["tasks"]:
+        if str(task.number) not in saved.done:
             started = time.process_time()
             result = _passing(model, reference.logits_processor, task)
-            run["tasks"][str(task.number)] = result, time.process_time() - started
-            if arguments.save:
-                write_atomically(arguments.save, json.dumps(run).encode())
-    results, seconds = zip(*(run["tasks"][str(task.number)] for task in chosen), strict=True)
+            saved.update({str(task.number): (result, time.process_time() - started)})
+    results, seconds = zip(*(saved.done[str(task.number)] for task in chosen), strict=True)
     print(f"{sum(seconds) / len(chosen):.1f} CPU seconds a task, without loading or tests")
 
     texts = [text for source, passing in results for text in (source, *passing.values())]

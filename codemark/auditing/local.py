@@ -33,28 +33,21 @@ class LocalModel:
         self.queries = 0
         self._model = model
         self._max_tokens = min(max_tokens, model.context_length // 2)
-        self._batch_size = batch_size
-        ends = model.network.generation_config.eos_token_id
-        self._ends = {model.tokenizer.eos_token_id, *(ends if isinstance(ends, list) else [ends])}
+        self._batch_size = batch_size if model.obeys_masks else 1
 
     def _prompt(self, opening: Opening) -> list[int]:
         """One that leaves no room for the answer loses its middle, which is documentation."""
         start = self._model.tokenizer.bos_token_id
-        tokens = [start][: start is not None] + self._model.encode(opening.prompt)
+        tokens = [start][: start is not None] + self._model.ids(opening.prompt)
         half = (self._model.context_length - self._max_tokens) // 2
         return tokens if len(tokens) <= 2 * half else tokens[:half] + tokens[-half:]
 
     def _text(self, row: _Row) -> str:
-        """Decoded after the prompt's last token, since some tokenizers drop a leading space."""
-        last, both = (
-            self._model.tokenizer.decode(tokens, clean_up_tokenization_spaces=False)
-            for tokens in (row.prompt[-1:], row.prompt[-1:] + row.written)
-        )
-        return str(both[len(last) :])
+        return self._model.decode(row.written)
 
     def _extend(self, row: _Row, token: int) -> bool:
         """Add the token. Returns whether the row goes on."""
-        if token in self._ends:
+        if token in self._model.ends:
             return False
         row.written.append(token)
         run = tuple(row.written[-_LOOP_TOKENS:])
@@ -73,10 +66,11 @@ class LocalModel:
         visible = (fed >= 0).long()  # (rows, all tokens so far)
         cache = None
         while rows:
+            positions = (visible.cumsum(1) - 1).clamp(min=0)[:, -fed.shape[1] :]
+            padding = {"attention_mask": visible, "position_ids": positions}
             output = network(
                 input_ids=fed.clamp(min=0),
-                attention_mask=visible,
-                position_ids=(visible.cumsum(1) - 1).clamp(min=0)[:, -fed.shape[1] :],
+                **(padding if self._model.obeys_masks else {}),
                 cache=cache,
                 use_cache=True,
                 logits_to_keep=1,

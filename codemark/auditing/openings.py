@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from tree_sitter import Node
 
 from codemark.languages import reader_for
+from codemark.languages.purity import PURE_ANYWHERE
 from codemark.scheme.reader import Reader
 from codemark.scheme.trees import descendants, spelling
 
@@ -46,7 +47,7 @@ def reach(function: Node, fields: Mapping[str, str], harmless: Container[str]) -
     """How many different functions and attributes the code names: a measure of its size.
 
     Lines, tokens and carriers would not do, since marking changes their number. No form adds or
-    drops one of these names, no rename touches one, and a rewrite may only if it is `harmless`.
+    drops one of these names, no rename touches one, and a rewrite may only if it is pure.
     `fields` gives, for the node types of a call and a member, the field that holds the name.
     """
     named = (
@@ -56,4 +57,4 @@ def reach(function: Node, fields: Mapping[str, str], harmless: Container[str]) -
         and (name := node.child_by_field_name(fields[node.type])) is not None
         and name.type.endswith("identifier")
     )
-    return len({(kind, name) for kind, name in named if name not in harmless})
+    return len({pair for pair in named if pair[1] not in harmless and pair[1] not in PURE_ANYWHERE})

@@ -22,6 +22,8 @@ _LONGEST_ANSWER = 1 << 15
 _THOUGHTS = re.compile(r"(?s)\A\s*+<think>.*?(?:</think>|\Z)")
 # A fence in one of the code's own docstrings is indented further than the one around the code.
 _FENCED = re.compile(r"(?ms)^( {0,3})(`{3,}+|~{3,}+)[^\n`]*+\n(.*?)(?:^\1\2|\Z)")
+_TALK = re.compile(r"\n* ?(?:[A-Z*#]|<think>)")
+"""How no function goes on. Ollama puts even a bare prompt into the model's chat template."""
 _CLOSERS = {b"(": b")", b"[": b"]", b"{": b"}"}
 _LAST_LINE = re.compile(rb"\}[ \t})\];,]*+\n")
 _GOES_ON = (b")", b"]", b"}", b"{")
@@ -85,7 +87,8 @@ def _closed(code: bytes, scanner: Scanner) -> bytes:
 def function_in(opening: Opening, answer: Answer) -> bytes:
     """The model's version of the function, as text that parses if it can."""
     text = (answer.text or "")[:_LONGEST_ANSWER].replace("\r\n", "\n")
-    if answer.is_chat or _FENCED.match(text.lstrip("\n ")):
+    talks = _TALK.match(text) and (_FENCED.search(text) or _THOUGHTS.match(text))
+    if answer.is_chat or talks or _FENCED.match(text.lstrip("\n ")):
         head, rest = _reply(opening, text)
     else:
         head, rest = opening.head, text.removeprefix(opening.prompt)

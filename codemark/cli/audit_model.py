@@ -13,7 +13,6 @@ from codemark.auditing.answers import Suspect
 from codemark.auditing.endpoint import Endpoint
 from codemark.auditing.results import Plan, Prompt
 from codemark.auditing.selection import Selection, select
-from codemark.auditing.transport import Transport, check_address
 from codemark.auditing.weighing import Keyring, parameters_are_marked
 from codemark.base.errors import CodemarkError
 from codemark.base.phrases import counted
@@ -22,6 +21,7 @@ from codemark.cli.arguments import count, probability
 from codemark.cli.audit_summary import listing, summary
 from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.models.choice import ModelChoice
+from codemark.models.transport import Transport, check_address
 from codemark.project.config import Config, find_root, load_config
 from codemark.project.discovery import resolve
 from codemark.project.keys import KEY_VARIABLE, read_key, verifying_keys

@@ -1,1 +1,1 @@
-"""Models that rank candidates or write code. Only `causal` and its helpers import torch."""
+"""The model interface and its back ends. Only `causal` and what builds on it import torch."""

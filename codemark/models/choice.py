@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from codemark.base.errors import CodemarkError
 from codemark.models import builtin
+from codemark.models.budget import Budget
+from codemark.models.launching import PROGRAM, llama_server
+from codemark.models.model import Model
 from codemark.models.ranker import Question, Ranker
+from codemark.models.servers import connect
+from codemark.models.transport import shown
 from codemark.project.config import DEFAULT_MODEL, Config
 
 if TYPE_CHECKING:
@@ -32,32 +39,99 @@ def _load(name: str, config: Config) -> CausalModel:
         raise CodemarkError(reason or type(error).__name__) from error
 
 
-class ModelChoice:
-    """A ranker that is the configured model, or `builtin` if the default cannot be loaded."""
+def _stamp(name: str) -> str:
+    """What tells a local model from another that had its name."""
+    path = Path(name).expanduser()
+    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    return repr([(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files if f.is_file()])
 
-    def __init__(self, config: Config, sources: list[bytes], notice: Callable[[str], None]) -> None:
-        self.name = config.model or DEFAULT_MODEL
+
+class ModelChoice:
+    """The configured model, or `builtin` if the default cannot be loaded. Close it after use."""
+
+    def __init__(
+        self,
+        config: Config,
+        sources: list[bytes],
+        notice: Callable[[str], None],
+        *,
+        endpoint_is_named: bool = False,
+    ) -> None:
+        """`endpoint_is_named` if the user gave it, and not just the project's settings file."""
+        self.name = config.model or config.endpoint or DEFAULT_MODEL
+        self.name = shown(self.name) if self.name == config.endpoint else self.name
+        self.budget = Budget(config.time_budget)
         self._config = config
         self._sources = sources
         self._notice = notice
+        self._endpoint_is_named = endpoint_is_named
+        self._started = contextlib.ExitStack()
+
+    def __enter__(self) -> ModelChoice:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stop a server that was started. It also stops by itself when this process ends."""
+        self._started.close()
+
+    def _cannot_load(self, error: CodemarkError) -> None:
+        problem = f"cannot load the model {self.name} ({error})"
+        if self._config.model:
+            raise CodemarkError(f"{problem}; name another, or use --model builtin") from error
+        self._notice(f"{problem}; going on with builtin")
+        self.name = builtin.NAME
 
     @functools.cached_property
     def causal(self) -> CausalModel | None:
-        if self.name == builtin.NAME:
-            return None
+        """The model in this process, through transformers."""
         try:
-            return _load(self.name, self._config)
+            return None if self.name == builtin.NAME else _load(self.name, self._config)
         except CodemarkError as error:
-            problem = f"cannot load the model {self.name} ({error})"
-            if self._config.model:
-                raise CodemarkError(f"{problem}; name another, or use --model builtin") from error
-            self._notice(f"{problem}; going on with builtin")
-            self.name = builtin.NAME
+            self._cannot_load(error)
             return None
 
     @functools.cached_property
+    def _served(self) -> Model | None:
+        config, file = self._config, Path(self.name).expanduser()
+        if self.name == builtin.NAME:
+            return None
+        if config.endpoint:
+            is_named = self._endpoint_is_named
+            return connect(config.endpoint, config.model, self._notice, is_named=is_named)
+        if file.suffix.lower() != ".gguf" or not file.is_file():
+            return None
+        if not (program := shutil.which(PROGRAM)):
+            self._notice(
+                f"{PROGRAM} is not on the PATH, so {file.name} runs unquantised and slowly"
+            )
+            return None
+        try:
+            server = llama_server(program, file, config.device, self._notice)
+            model = self._started.enter_context(server)
+        except CodemarkError as error:
+            self._cannot_load(error)
+            return None
+        model.identity = f"llama.cpp {_stamp(self.name)}"
+        return model
+
+    @functools.cached_property
+    def model(self) -> Model | None:
+        """What writes. None for `builtin`."""
+        if self._served or self.causal is None:
+            return self._served
+        from codemark.models.in_process import InProcess
+
+        revision = getattr(self.causal.network.config, "_commit_hash", None)
+        known = f"{self.name} {revision or _stamp(self.name)} {self.causal.network.dtype}"
+        return InProcess(self.causal, f"transformers {known}")
+
+    @functools.cached_property
     def _ranker(self) -> Ranker:
-        if self.causal is None:
+        """A server cannot score a given text, and rankers were measured to add no evidence."""
+        if self._served or self.causal is None:
             return builtin.Habits(self._sources)
         from codemark.models.scoring import TreeScorer
 

@@ -3,7 +3,7 @@
 The unit's text is the trunk of a token tree. Each candidate is a branch that leaves the trunk
 where the variable is first bound and goes on for a few tokens, so that it is judged both by
 what comes before it and by how well it predicts its own value. A 4-D attention mask lets every
-token see only its ancestors.
+token see only its ancestors. A model with recurrent layers reads each branch by itself.
 """
 
 from __future__ import annotations
@@ -79,7 +79,7 @@ class TreeScorer:
                 if paths:
                     yield tree, paths
                 lead = _compact(text[: question.start])[-_LEAD_BYTES:].rstrip(" \t")
-                between = self._model.encode("\n" + lead)[-(room // 3) :]
+                between = self._model.start + self._model.encode("\n" + lead)[-(room // 3) :]
                 tree, paths, tip = _Tree(), [], -1
             tip = (tree.extend(tip, between) or [tip])[-1]
             paths.append([tree.extend(tip, branch) for branch in branches])
@@ -113,10 +113,23 @@ class TreeScorer:
         values -= logits.float().logsumexp(-1)[picked]
         return dict(zip(wanted, values.tolist(), strict=True))
 
+    @torch.inference_mode()
+    def _by_itself(self, tree: _Tree, path: list[int]) -> float:
+        nodes = [path[-1]]
+        while tree.parents[nodes[-1]] >= 0:
+            nodes.append(tree.parents[nodes[-1]])
+        network = self._model.network
+        tokens = torch.tensor([tree.tokens[node] for node in nodes[::-1]], device=network.device)
+        logits = network(tokens[None], use_cache=False).logits[0, -len(path) - 1 : -1].float()
+        return float(logits.log_softmax(-1).gather(1, tokens[-len(path) :, None]).sum())
+
     def rank(self, text: bytes, questions: Sequence[Question]) -> list[list[float]]:
         ordered = sorted(questions)
         answers: list[list[float]] = []
         for tree, paths in self._trees(text, ordered):
+            if not self._model.obeys_masks:
+                answers += [[self._by_itself(tree, path) for path in group] for group in paths]
+                continue
             wanted = sorted({node for group in paths for path in group for node in path})
             values = self._log_probabilities(tree, wanted)
             answers += [[sum(values[node] for node in path) for path in group] for group in paths]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import difflib
 import re
 
-import Levenshtein
 from tree_sitter import Node
 
 from codemark.languages.dialect import Dialect
@@ -18,7 +17,6 @@ from codemark.scheme.trees import descendants, line_start, parts, spelling, star
 _STEP = "    "
 _LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")
 """A `return` of the function's own block, once the next line shows that it is over."""
-_SAME_NAME = 0.75
 
 
 class Unusable(Exception):
@@ -89,6 +87,11 @@ class Draft:
             return True
         return re.search(r"```|\n[ \t]+\S.*\n\s*?(?<=\n)[^\s)]", reply) is not None
 
+    def allows(self, token: str) -> bool:
+        """Not a new docstring or comment, which would only be dropped."""
+        openers = ('"""', *(("//", "/*") if self.dialect.braces else ("#",)))
+        return all(opener in self.source or opener not in token for opener in openers)
+
     def _body_lines(self, reply: str) -> list[str]:
         """The body of the function in the reply whose name is closest to the original's."""
         reply = reply.partition("```")[0]
@@ -100,9 +103,9 @@ class Draft:
             text = before + piece.encode() + self._unit.after
             if functions := functions_in(self.dialect.parse(text), self.dialect):
                 found.append((function_name(functions[0]), piece))
-        name, piece = min(
+        name, piece = max(
             found or [(self.name, pieces[0] if pieces else "")],
-            key=lambda entry: Levenshtein.distance(entry[0], self.name),
+            key=lambda entry: difflib.SequenceMatcher(None, entry[0], self.name).ratio(),
         )
         if name != self.name and name:
             piece = re.sub(rf"(?<![\w.]){re.escape(name)}(?=\()", self.name, piece)
@@ -115,9 +118,8 @@ class Draft:
         return lines
 
     def _tidied(self, body: str) -> str:
-        """Without comments that the model made up, and with misspelt calls to itself corrected."""
+        """Without comments that the model made up."""
         known = self._scanner.comments(self.source.encode())
-        words = set(re.findall(r"\w+", self.source))
         split = self._scanner.split(body.encode())
         edits, offset = [], 0
         for gap, token in zip(split[1::3], split[2::3], strict=False):
@@ -125,10 +127,6 @@ class Draft:
                 if line[0].strip() not in known:
                     edits.append(Edit(offset + line.start(), offset + line.end(), b""))
             offset += len(gap) + len(token)
-            word = token.decode("utf-8", "replace")
-            is_call = body.encode()[offset : offset + 1] == b"("
-            if is_call and word not in words and Levenshtein.ratio(word, self.name) >= _SAME_NAME:
-                edits.append(Edit(offset - len(token), offset, self.name.encode()))
         return apply_edits(body.encode(), edits).decode()
 
     def function_in(self, reply: str) -> str:

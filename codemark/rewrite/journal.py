@@ -7,8 +7,9 @@ import hashlib
 import hmac
 import json
 import os
-from collections.abc import Callable
+import threading
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_cache_path
 
@@ -31,26 +32,30 @@ class Journal:
         if in_project and not (ignore := self.log.with_name(".gitignore")).exists():
             write_atomically(ignore, f"{_LOG}\n".encode())
         write_atomically(self.log, b"")
-        self._file = cache / "replies.jsonl"
-        self._earlier: dict[str, list[str]] = {}
-        self._used: dict[str, list[str]] = {}
+        self._file = cache / "samples.jsonl"
+        self._lock = threading.Lock()
+        self._earlier: dict[str, Any] = {}
+        self._used: dict[str, Any] = {}
         for line in self._file.read_bytes().splitlines() if self._file.exists() else ():
             with contextlib.suppress(ValueError, TypeError):  # A kill can cut the last line short.
                 self._earlier.update(json.loads(line))
 
-    def replies(self, question: object, generate: Callable[[int], list[str]]) -> list[str]:
-        """What the model said to this before, or else what it says now, given a keyed seed."""
-        digest = hmac.digest(self._secret, repr(question).encode(), "sha256")
-        name = digest[:16].hex()
-        if name not in self._earlier:
-            self._earlier[name] = generate(int.from_bytes(digest[16:24]))
-            with self._file.open("a", encoding="utf-8") as stream:
-                stream.write("\n" + json.dumps({name: self._earlier[name]}))
-        self._used[name] = self._earlier[name]
-        return self._used[name]
+    def name(self, question: object) -> str:
+        """Keyed, so that it can seed the sampling and tells nothing of the question."""
+        return hmac.digest(self._secret, repr(question).encode(), "sha256")[:16].hex()
+
+    def recall(self, name: str) -> Any:
+        if name in self._earlier:
+            self._used[name] = self._earlier[name]
+        return self._earlier.get(name)
+
+    def keep(self, name: str, answer: object) -> None:
+        with self._lock, self._file.open("a", encoding="utf-8") as stream:
+            stream.write("\n" + json.dumps({name: answer}))
+            self._used[name] = answer
 
     def note(self, **entry: object) -> None:
-        with self.log.open("a", encoding="utf-8") as stream:
+        with self._lock, self.log.open("a", encoding="utf-8") as stream:
             stream.write(json.dumps(entry) + "\n")
 
     def close(self) -> None:

@@ -1,48 +1,68 @@
-"""The Reflexion loop: sample, check, and give each unit's failure back to the model."""
+"""The paper's loop: refactor, then correct the syntax or align the behaviour of what failed."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
 
 from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
 from codemark.gate.jobs import Proposal, UnitJob
 from codemark.languages.edits import Unsafe
 from codemark.languages.layout import long_lines
+from codemark.models.model import Refused
 from codemark.rewrite.drafts import Draft, Unusable
-from codemark.rewrite.patches import Patch, patched
-from codemark.rewrite.precedents import Precedents
-from codemark.rewrite.processor import text_score
-from codemark.rewrite.requests import Attempt, Failure, Requests
-from codemark.rewrite.trials import Trials
-from codemark.rewrite.vetting import likeness, vet
-from codemark.rewrite.wording import Wording
-from codemark.rewrite.writer import Writer
+from codemark.rewrite.sampling import carriers_in, z_score
+from codemark.rewrite.trials import NOT_RUN, Trials
+from codemark.rewrite.vetting import UNCHANGED, vet
+from codemark.rewrite.writer import Brief, Writer
 
-_BATCHES_PER_ROUND = 4
-_LIKENESS_WEIGHT = 3.0
-_NO_MISTAKE = ("it carries", "it changes nothing", "it overlaps")
+_LEAST = 0.05
+_LEAST_IN_A_REPAIR = 0.15
+_FEEDBACK_LINES = 6
+_TELLING = re.compile(r"^E |^>|Error|error|assert|[Ee]xpected|FAIL")
+_NO_EVIDENCE = "it carries none of the mark"
+_VETTED = ("global names", "imports")
+"""`vet` allows the pure ones among these, and no others."""
+
+
+class _Failure(NamedTuple):
+    ran: bool
+    """Whether it got as far as behaving differently."""
+    number: int
+    attempt: str
+    problem: str
+
+
+class _Candidate(NamedTuple):
+    merit: float
+    number: int
+    attempt: str
+    proposal: Proposal
 
 
 @dataclass(eq=False)
 class _Case:
     job: UnitJob
     draft: Draft
-    requests: Requests
-    kept: list[Patch] = field(default_factory=list)
-    tried: set[str] = field(default_factory=set)
-    queue: list[tuple[Patch, Attempt]] = field(default_factory=list)
-    """Vetted rewrites, the best first."""
-    failure: Failure | None = None
-    """The most instructive of this round."""
+    fresh: Iterator[str]
+    """Refactorings of the original."""
+    replies: list[str] = field(default_factory=list)
+    tried: set[bytes] = field(default_factory=set)
+    queue: list[_Candidate] = field(default_factory=list)
+    failures: list[_Failure] = field(default_factory=list)
+    is_over: bool = False
 
-    def text_with(self, patch: Patch) -> bytes:
-        if any(map(patch.overlaps, self.kept)):
-            raise Unusable("it overlaps a rewrite that was kept")
-        return self.draft.unit_text(patched(self.draft.source, [*self.kept, patch]))
+
+def _feedback(failure: _Failure) -> dict[str, str]:
+    """The attempt, and the lines of a test run that say what went wrong."""
+    summary, *output = failure.problem.splitlines()
+    telling = list(dict.fromkeys(line.strip()[:160] for line in output if _TELLING.search(line)))
+    problem = "\n".join(telling[-_FEEDBACK_LINES:] or [summary])
+    return {"attempt": failure.attempt, "problem": problem}
 
 
 class Reflexion:
@@ -53,135 +73,125 @@ class Reflexion:
         self._trials: Trials | None = None
         self._round = 0
 
-    def _note(self, job: UnitJob, reason: str, reply: str = "", *, kept: bool = False) -> None:
-        self._writer.journal.note(
-            path=str(job.file.path),
-            unit=job.unit.name,
-            round=self._round,
-            kept=kept,
-            reason=reason.partition("\n")[0],
-            attempt=reply.partition("```")[0].rstrip(),
-        )
+    def _replies(self, job: UnitJob, draft: Draft, failure: _Failure | None) -> Iterator[str]:
+        values = {"language": draft.dialect.fence, "source": draft.source, "head": draft.head}
+        prompt, least = "refactor", _LEAST
+        if failure:
+            prompt = "fix-behaviour" if failure.ran else "fix-syntax"
+            values, least = values | _feedback(failure), _LEAST_IN_A_REPAIR
+        brief = Brief(prompt, values, draft.is_complete, least, draft.allows)
+        return self._writer.replies(job, brief)
 
-    def _fail(self, case: _Case, attempt: Attempt, problem: str, *, ran: bool = False) -> None:
-        self._note(case.job, problem, attempt.function)
-        if not problem.startswith(_NO_MISTAKE) and (not case.failure or ran > case.failure.ran):
-            case.failure = Failure(attempt, problem, ran)
+    def _write(self, case: _Case) -> None:
+        """Half of a later round repairs the most instructive failure, and half starts afresh."""
+        count = self._writer.config.candidates
+        try:
+            if case.failures:
+                failure = min(case.failures, key=lambda f: (not f.ran, f.number))
+                repairs = self._replies(case.job, case.draft, failure)
+                case.replies += islice(repairs, (count + 1) // 2)
+            case.replies += islice(case.fresh, count - len(case.replies))
+        except Refused as refusal:
+            self._writer.note(case.job, self._round, f"the model refuses it: {refusal}", "")
+        case.failures, case.is_over = [], not case.replies
 
-    def _merit(self, case: _Case, text: bytes) -> float:
-        """Evidence and likeness. Raises Unusable for a rewrite that is not worth a test run."""
-        job, current = case.job, case.job.accepted.text
-        scanner, limit = job.file.language.reader.scanner, job.file.style.line_length
-        if case.draft.dialect.parse(text).has_error:
-            source = job.file.source({job: Proposal(text)})
-            error = job.file.language.syntax_error(source, job.file.path)
-            raise Unusable(f"it does not parse: {error or 'invalid syntax'}")
-        vet(current, text, case.draft.dialect, scanner)
-        if self._trials and self._trials.touches_untested(job, text):
-            raise Unusable("it changes a line or branch that no test runs")
-        if long_lines(text, limit) > long_lines(current, limit):
-            raise Unusable("it makes a line too long")
-        (old, _), (new, count) = (
-            text_score(t, scanner, self._writer.signal) for t in (current, text)
-        )
-        if new <= old:
-            raise Unusable("it carries no more of the mark than the original")
-        evidence = new / math.sqrt(max(count, 1) / 2)
-        return evidence + _LIKENESS_WEIGHT * likeness(current, text, scanner)
+    def _fail(self, case: _Case, number: int, attempt: str, problem: str, ran: bool) -> None:
+        self._writer.note(case.job, self._round, problem, attempt)
+        if problem not in (UNCHANGED, _NO_EVIDENCE):
+            case.failures.append(_Failure(ran, number, attempt, problem))
 
-    def _propose(self, case: _Case) -> None:
-        attempts = list(case.requests.fresh(self._round))
-        if not case.kept:
-            attempts += case.requests.again(self._round, case.failure)
-        case.failure = None
-        merits = []
-        for attempt in attempts:
+    def _merit(self, job: UnitJob, text: bytes) -> float:
+        """Raises Unusable for a rewrite that is not worth a test run."""
+        language, writer = job.file.language, self._writer
+        if problem := self._gate.static_problem(job.file, [(job, Proposal(text))], _VETTED):
+            raise Unusable(problem)
+        vet(job.original, text, language.dialect, language.reader.scanner)
+        if self._trials and (line := self._trials.untested_line(job, text)):
+            raise Unusable(f"it changes `{line}`, which must stay, as no test runs all of it")
+        limit = job.file.style.line_length
+        is_wider = long_lines(text, limit) > long_lines(job.original, limit)
+        if is_wider and writer.config.line_length and not writer.config.format_command:
+            raise Unusable(f"it makes a line longer than {limit} characters")
+        if (informed := writer.evidence(job, text.decode())) <= 0:
+            raise Unusable(_NO_EVIDENCE)
+        # This only orders the candidates, so it may know every φ.
+        blind = z_score(carriers_in(text.decode(), language.reader.scanner), writer.signal)
+        return informed + blind - is_wider
+
+    def _screen(self, case: _Case) -> None:
+        for number, reply in enumerate(case.replies):
+            attempt = reply.partition("```")[0].rstrip()
             try:
-                function = case.draft.function_in(attempt.function)
-                patch = Patch.between(case.draft.source, function)
-                if (spelling := re.sub(r"(?<=\S) +", "", function)) not in case.tried:
-                    case.tried.add(spelling)
-                    merits.append((self._merit(case, case.text_with(patch)), patch, attempt))
+                attempt, text = case.draft.function_in(reply), case.draft.unit_text(reply)
+                if text not in case.tried:
+                    case.tried.add(text)
+                    merit, proposal = self._merit(case.job, text), Proposal(text, rewritten=True)
+                    case.queue.append(_Candidate(merit, number, attempt, proposal))
             except Unusable as refusal:
-                self._fail(case, attempt, str(refusal))
-        merits.sort(key=lambda entry: -entry[0])
-        case.queue = [(patch, attempt) for _, patch, attempt in merits]
+                self._fail(case, number, attempt, str(refusal), ran=False)
+        case.replies = []
+        case.queue.sort(key=lambda candidate: candidate.merit)
 
-    def _next(self, case: _Case) -> tuple[Proposal, Patch, Attempt] | None:
-        """The best rewrite left that fits those kept, the real parser and the interface."""
-        while case.queue:
-            patch, attempt = case.queue.pop(0)
-            try:
-                proposal = Proposal(case.text_with(patch), rewritten=True)
-                if case.kept:
-                    self._merit(case, proposal.text)
-            except Unusable as refusal:
-                self._fail(case, attempt, str(refusal))
-                continue
-            # `vet` has allowed the harmless builtins among the globals, and no others.
-            change = case.job, proposal
-            if problem := self._gate.static_problem(case.job.file, [change], ["global names"]):
-                self._fail(case, attempt, problem)
-            else:
-                return proposal, patch, attempt
-        return None
+    def _verdict(self, job: UnitJob) -> str:
+        if self._trials is None:
+            return "untested"
+        count = self._trials.compared.get(job)
+        compared = f"it agrees with the original on {count} inputs" if count else "not compared"
+        return f"the tests pass, and run what changed; {compared}"
 
     def _try_the_best(self, cases: list[_Case]) -> None:
         """One batch, with one rewrite of each unit."""
-        batch = {case: best for case in cases if (best := self._next(case))}
-        changes = [(case.job, proposal) for case, (proposal, _, _) in batch.items()]
-        rejected = self._trials.run(changes) if self._trials else []
+        batch = {case: case.queue.pop() for case in cases}
+        changes = [(case.job, candidate.proposal) for case, candidate in batch.items()]
+        rejected = self._trials.objections(changes) if self._trials else []
+        behaves = {job: problem != NOT_RUN for (job, _), problem in rejected}
+        passing = [change for change in changes if change[0] not in behaves]
+        rejected += self._gate.admit(passing, lambda: None, _VETTED) if passing else []
         problems = {job: problem for (job, _), problem in rejected}
-        for case, (proposal, patch, attempt) in batch.items():
+        for case, (_, number, attempt, _) in batch.items():
             if problem := problems.get(case.job):
-                self._fail(case, attempt, problem, ran=not problem.startswith("the tests do not"))
+                self._fail(case, number, attempt, problem, behaves.get(case.job, False))
             else:
-                case.job.accepted = proposal
-                case.kept.append(patch)
-                verdict = "the tests run all of it, and pass" if self._trials else "untested"
-                self._note(case.job, verdict, attempt.function, kept=True)
+                case.queue, case.is_over = [], True
+                self._writer.note(case.job, self._round, self._verdict(case.job), attempt, True)
 
     def _cases(self, jobs: Sequence[UnitJob]) -> list[_Case]:
+        """Those that can gain most come first, for when the time does not last."""
         cases = []
-        precedents: dict[str, Precedents] = {}
         for job in jobs:
-            language = job.file.language.reader
-            dialect = job.file.language.dialect
+            language = job.file.language
             try:
-                draft = Draft(job.unit, job.original, dialect, language.scanner)
+                draft = Draft(job.unit, job.original, language.dialect, language.reader.scanner)
+                cases.append(_Case(job, draft, self._replies(job, draft, None)))
             except Unsafe:
-                self._note(job, "its layout leaves no body to rewrite")
-                continue
-            if dialect.fence not in precedents:
-                template = self._writer.prompts.template
-                edits = (
-                    template(f"edits-{dialect.fence}") or template("edits-braces") * dialect.braces
-                )
-                precedents[dialect.fence] = Precedents(
-                    edits, Wording(language.scanner, dialect.harmless)
-                )
-            cases.append(
-                _Case(job, draft, Requests(draft, precedents[dialect.fence], self._writer))
-            )
+                self._writer.note(job, 0, "its layout leaves no body to rewrite", "")
         if suite := self._gate.suite:
             self._progress.stage("Finding what the tests run")
             self._trials = Trials(self._gate, suite, {c.job: c.draft.dialect for c in cases})
             reached = self._trials.reached([case.job for case in cases])
             for case in cases:
                 if case.job not in reached:
-                    self._note(case.job, "no test runs it")
+                    self._writer.note(case.job, 0, "no test runs it", "")
             cases = [case for case in cases if case.job in reached]
-        return cases
+        return sorted(cases, key=self._gain, reverse=True)
+
+    def _gain(self, case: _Case) -> float:
+        """Evidence grows with the lines that may change, and each other line can spoil a sample."""
+        share = self._trials.tested_share(case.job) if self._trials else 1.0
+        return len(case.draft.body) * share**2
 
     def run(self, jobs: Sequence[UnitJob]) -> None:
-        cases = self._cases(jobs)
-        for number in range(self._writer.config.rounds + 1):
+        cases, writer, progress = self._cases(jobs), self._writer, self._progress
+        for number in range(writer.config.rounds + 1):
             self._round = number
-            self._progress.stage(f"Reflexion {number}" if number else "Rewriting", len(cases))
+            if not (cases := [case for case in cases if not case.is_over]):
+                break
+            progress.stage(f"Reflexion {number}" if number else "Rewriting", len(cases))
+            writer.budget.share(
+                self._write, cases, writer.model.slots, lambda _: progress.advance()
+            )
+            progress.stage("Testing the rewrites")
             for case in cases:
-                self._propose(case)
-                self._progress.advance()
-            self._progress.stage("Testing the rewrites")
-            for _ in range(_BATCHES_PER_ROUND):
-                self._try_the_best(cases)
-            cases = [case for case in cases if not case.kept or case.requests.leads]
+                self._screen(case)
+            while waiting := [case for case in cases if case.queue]:
+                self._try_the_best(waiting)

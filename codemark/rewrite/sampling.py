@@ -1,257 +1,126 @@
-"""Sample several rewrites at once, reading rather than decoding whatever is copied.
+"""The paper's perturbation: truncate the model's options, add κ·φ, and sample.
 
-A rewrite is mostly its original. So the original is read once, as if the model had written it,
-and each candidate leaves it at a point drawn by the model's own wish to differ there. From
-then on, text that repeats the original is proposed in runs and checked in one step. All rows
-share one cache layout; positions that a row has rejected are masked out for it.
+A model's tokens do not line up with lexical ones. So an option's φ is that of the carriers which
+the text has with it, read as the verifier reads it, and lacks with some other option.
 """
 
 from __future__ import annotations
 
-import copy
-import itertools
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-import torch
+from codemark.models.budget import Budget
+from codemark.models.model import END, Continuation, Model, Step, Token, Turn
+from codemark.scheme import ngrams
+from codemark.scheme.scanner import Scanner
+from codemark.scheme.space import Signal
 
-from codemark.models.causal import CausalModel
-from codemark.rewrite.processor import WatermarkProcessor
+Fork = tuple[int, ...]
+"""The digests of the `tokens` carriers that some plausible options give at a place, but not all."""
 
-_RUN = 4
-_SKIP = 4
-_OPTIONS = 24
-_PERMITTED = 8
+_TEMPERATURE = 0.5
+"""Of the perturbed logits. Noise costs evidence, and `_TRODDEN` gives the variety."""
+_TRODDEN = 2.0
+"""Nats off an option for each earlier sample that took it at the same place."""
+_LONGEST_RUN = 16
+
+
+def carriers_in(text: str, scanner: Scanner) -> set[int]:
+    descriptions = scanner.scan(text.encode("utf-8", "replace")).descriptions
+    return set(ngrams.ngram_digests(descriptions[ngrams.stream(descriptions)]).tolist())
+
+
+def phi_sum(carriers: Iterable[int], signal: Signal) -> float:
+    return float(signal.phi(sorted(carriers)).sum())
+
+
+def z_score(carriers: set[int], signal: Signal) -> float:
+    return phi_sum(carriers, signal) / math.sqrt(max(len(carriers), 1) / 2)
 
 
 @dataclass(frozen=True)
 class Order:
-    """What to write."""
-
-    prompt: list[int]
-    original: list[int]
-    """The completion that would change nothing."""
-    count: int
-    seed: int
+    chat: Sequence[Turn]
+    lead: str
+    """The marked text that comes before what the model writes."""
+    scanner: Scanner
     is_complete: Callable[[str], bool]
-    departure_weight: Callable[[str, str, str], float]
-    """How welcome it is that, between the text before and after, a piece comes instead."""
-    fidelity: float
-    """The logit added to a token that goes on copying the original."""
-    earlier: Sequence[str] = ()
-    """Completions that were tried before. None of their departures is taken again."""
-    permits: Callable[[str, bool], bool] | None = None
-    """Whether a completion may go on from this text, or end with it."""
-    suggested: Sequence[int] = ()
-    """Tokens to consider besides the likeliest."""
-
-
-@dataclass
-class _Row:
-    tokens: list[int]
-    """The last one is not in the cache yet."""
-    visible: list[int]
-    place: int
-    """How far into the original the row has got."""
-    copying: bool = False
-    draft: list[int] = field(default_factory=list)
-
-    def favoured(self, original: list[int], ends: list[int]) -> list[int]:
-        """The tokens that keep the edit local."""
-        return self.upcoming(original)[: 1 if self.copying else None] or ends
-
-    def upcoming(self, original: list[int]) -> list[int]:
-        """What the row would write next if it went on copying, or took the copying up again."""
-        return original[self.place : self.place + (_RUN if self.copying else _SKIP)]
-
-    def append(self, token: int, original: list[int]) -> None:
-        ahead = original[self.place : self.place + _SKIP]
-        self.tokens.append(token)
-        pair = self.tokens[-2:]
-        if self.copying and ahead[:1] == [token]:
-            self.place += 1
-            return
-        # Two tokens in a row that the original has further on: the row has found its way back.
-        places = range(max(self.place, 1), len(original))
-        end = next((at for at in places if original[at - 1 : at + 1] == pair), None)
-        self.copying = end is not None and end < self.place + 4 * _SKIP
-        if end is not None and self.copying:
-            self.place = end + 1
-
-
-def _draw(random: np.random.Generator, logits: Sequence[float]) -> int:
-    return int(np.argmax(np.array(logits) + random.gumbel(size=len(logits))))
-
-
-def _options(logits: torch.Tensor, order: Order) -> list[tuple[int, float]]:
-    """The tokens to consider, with their logits, the likeliest first."""
-    tokens = list({*logits.topk(_OPTIONS).indices.tolist(), *order.suggested})
-    return sorted(zip(tokens, logits[tokens].tolist(), strict=True), key=lambda pair: -pair[1])
+    longest: int
+    """In characters."""
+    least: float = 0.05
+    """An option is plausible if it is this likely, relative to the likeliest."""
+    allows: Callable[[str], bool] = lambda token: True
 
 
 class Sampler:
-    def __init__(self, model: CausalModel) -> None:
-        self.model = model
-        self._cached_tokens: list[int] = []
-        self._cache: Any = None
-        ends = model.network.generation_config.eos_token_id
-        self._ends = {model.tokenizer.eos_token_id, *(ends if isinstance(ends, list) else [ends])}
+    """Draws replies to one prompt. The model is asked about no place twice.
 
-    def _tensor(self, values: object) -> torch.Tensor:
-        return torch.tensor(values, device=self.model.network.device)
+    The key is consulted only about carriers that `forks` already holds. So whether a carrier gets
+    there cannot depend on its own φ, and a text made without the key gains nothing from the list.
+    """
 
-    def _read(self, tokens: list[int], keep: int) -> torch.Tensor:
-        """Logits after each of the last `keep` tokens. A prefix read last time is reused."""
-        pairs = zip(tokens[:-keep], self._cached_tokens, strict=False)
-        shared = next((i for i, (a, b) in enumerate(pairs) if a != b), None)
-        if shared is None:
-            shared = min(len(tokens) - keep, len(self._cached_tokens))
-        if not shared or any(getattr(self._cache, "is_sliding", ())):
-            shared, self._cache = 0, None
-        elif surplus := len(self._cached_tokens) - shared:
-            self._cache.crop(-surplus)
-        output = self.model.network(
-            input_ids=self._tensor([tokens[shared:]]),
-            cache=self._cache,
-            use_cache=True,
-            logits_to_keep=keep,
-        )
-        self._cache, self._cached_tokens = output.cache, tokens
-        logits: torch.Tensor = output.logits[0, -keep:]
-        return logits
+    def __init__(self, model: Model, order: Order, signal: Signal, strength: float) -> None:
+        self.forks: dict[Fork, None] = {}
+        self.tokens = 0
+        """How many places the model has been asked about."""
+        self._model = model
+        self._order = order
+        self._signal = signal
+        self._strength = strength
+        self._go_on: Continuation | None = None
+        self._known: dict[str, dict[Token, float]] = {}
+        self._taken: Counter[tuple[str, Token]] = Counter()
+        self._departures = 0
 
-    def _departures(
-        self, order: Order, processor: WatermarkProcessor, logits: torch.Tensor
-    ) -> list[tuple[int, int, float]]:
-        """(position, other token, perturbed log-probability) for each way to leave the original."""
-        chances = logits.float().log_softmax(-1)
-        found = []
-        for position, copied in enumerate(order.original):
-            before = order.original[:position]
-            text, after = map(processor.completion, (before, order.original[position:]))
-            options = [
-                (token, value + float(np.log(weight)))
-                for token, value in _options(chances[position], order)
-                if token != copied and token not in self._ends and value > -16
-                if (weight := order.departure_weight(text, after, processor.piece(token)))
-                if not any(old.startswith(text + processor.piece(token)) for old in order.earlier)
-            ]
-            if options:
-                stay, *leave = processor.bonuses(before, [copied, *(token for token, _ in options)])
-                found += [
-                    (position, token, value + processor.strength * (bonus - stay) / 2)
-                    for (token, value), bonus in zip(options, leave, strict=True)
-                ]
-        return found
+    def _perturbed(self, text: str, options: dict[Token, float]) -> dict[Token, float]:
+        order = self._order
+        allowed = {t: value for t, value in options.items() if order.allows(t.text)} or options
+        floor = max(allowed.values()) + math.log(order.least)
+        logits = {token: value for token, value in allowed.items() if value >= floor}
+        if len(logits) == 1:
+            return logits
+        given = {t: carriers_in(order.lead + text + t.text, order.scanner) for t in logits}
+        fork = set.union(*given.values()) - set.intersection(*given.values())
+        if fork:
+            self.forks[tuple(sorted(fork))] = None
+        bonuses = {t: self._strength * phi_sum(given[t] & fork, self._signal) for t in logits}
+        return {token: value + bonuses[token] for token, value in logits.items()}
 
-    @torch.inference_mode()
-    def sample(self, order: Order, processor: WatermarkProcessor) -> list[str]:
-        """Up to `order.count` completions, none of them the original."""
-        random = np.random.default_rng(order.seed)
-        start, size = len(order.prompt), len(order.original)
-        room = self.model.context_length - start
-        if not size or room < size * 3 // 2 + _RUN:
-            return []
-        logits = self._read(order.prompt + order.original, size + 1)  # (size + 1, vocabulary)
-        departures = self._departures(order, processor, logits)
-        noisy = np.array([value for _, _, value in departures]) + random.gumbel(
-            size=len(departures)
-        )
-        rows = [
-            _Row(
-                [*order.original[:position], token],
-                [1] * (start + position) + [0] * (size - position),
-                position,
-            )
-            for position, token, _ in (
-                departures[index] for index in np.argsort(-noisy)[: order.count]
-            )
-        ]
-        cache = copy.deepcopy(self._cache)
-        cache.batch_repeat_interleave(max(len(rows), 1))
-        longest = min(size * 3 // 2 + 24, room - _RUN - 1)
-        done: list[str] = []
-        while rows:
-            logits = self._step(rows, cache, order)
-            going = []
-            for index, row in enumerate(rows):
-                ended = self._extend(row, logits[index], processor, random, order)
-                text = processor.completion(row.tokens)
-                if ended or order.is_complete(text):
-                    done += [text] if not order.permits or order.permits(text, True) else []
-                elif len(row.tokens) < longest:
-                    going.append(index)
-            if going and len(going) < len(rows):
-                cache.batch_select_indices(self._tensor(going))
-            rows = [rows[index] for index in going]
-        return done
+    def _run_length(self) -> int:
+        """A longer run saves requests, but all of it after a departure is thrown away."""
+        departing = (self._departures + 1) / (self.tokens + 8)
+        return min(max(round(math.sqrt(2 * self._model.overhead / departing)), 1), _LONGEST_RUN)
 
-    def _step(self, rows: list[_Row], cache: Any, order: Order) -> torch.Tensor:
-        """Feed each row's last token and draft. Returns logits: (rows, 1 + draft, vocabulary)."""
-        for row in rows:
-            row.draft = row.upcoming(order.original) if row.copying else []
-        # A wider step costs every row, so it must serve enough of them.
-        width = 1 + _RUN if 3 * sum(bool(row.draft) for row in rows) >= len(rows) else 1
-        fed, positions = [], []
-        for row in rows:
-            row.draft = row.draft[: width - 1]
-            first = len(order.prompt) + len(row.tokens) - 1
-            fed.append([row.tokens[-1], *row.draft] + [0] * (width - 1 - len(row.draft)))
-            positions.append(list(range(first, first + width)))
-        logits: torch.Tensor = self.model.network(
-            input_ids=self._tensor(fed),
-            position_ids=self._tensor(positions),
-            attention_mask=self._tensor([row.visible + [1] * width for row in rows]),
-            cache=cache,
-            use_cache=True,
-        ).logits
-        return logits
+    def _pick(self, text: str, draw: random.Random) -> Token:
+        logits = {t: v - _TRODDEN * self._taken[text, t] for t, v in self._known[text].items()}
+        top = max(logits.values())
+        weights = [math.exp((value - top) / _TEMPERATURE) for value in logits.values()]
+        (token,) = draw.choices(list(logits), weights)
+        self._taken[text, token] += 1
+        return token
 
-    def _permitted(
-        self,
-        row: _Row,
-        logits: torch.Tensor,
-        processor: WatermarkProcessor,
-        order: Order,
-    ) -> torch.Tensor:
-        """The logits of the likeliest tokens that are permitted, and minus infinity elsewhere."""
-        text, kept = processor.completion(row.tokens), torch.full_like(logits, -torch.inf)
-        allowed = (
-            token
-            for token, _ in _options(logits, order)
-            if (ends := token in self._ends) or processor.piece(token)
-            if order.permits is None or order.permits(text + processor.piece(token), ends)
-        )
-        tokens = list(itertools.islice(allowed, _PERMITTED))
-        kept[tokens] = logits[tokens]
-        return kept
-
-    def _extend(
-        self,
-        row: _Row,
-        logits: torch.Tensor,
-        processor: WatermarkProcessor,
-        random: np.random.Generator,
-        order: Order,
-    ) -> bool:
-        """Sample for as long as the draft guessed right. Returns whether the row has ended."""
-        for used, guess in enumerate([*row.draft, None], 1):
-            # Once it has left the original, a small model tends not to find its way back.
-            copied = row.favoured(order.original, [end for end in self._ends if end is not None])
-            biased = logits[used - 1].clone()
-            biased[copied] += order.fidelity if row.copying else order.fidelity / 2
-            if order.permits:
-                biased = self._permitted(row, biased, processor, order)
-                if not biased.isfinite().any():
-                    return True
-            options, perturbed = processor.plausible(row.tokens, biased)
-            token = options[_draw(random, perturbed)]
-            if token in self._ends:
-                return True
-            row.append(token, order.original)
-            if token != guess or order.is_complete(processor.completion(row.tokens)):
+    def sample(self, draw: random.Random, budget: Budget) -> str | None:
+        """None if the time ran out. Raises Refused."""
+        order, text = self._order, ""
+        written: list[Token] = []
+        ahead: list[Step] = []
+        while len(text) < order.longest and not order.is_complete(text):
+            if text not in self._known and not ahead:
+                if budget.is_spent:
+                    return None
+                self._go_on = self._go_on or self._model.begin(order.chat)
+                ahead = self._go_on(written, self._run_length())
+            step = ahead.pop(0) if ahead else None
+            if step and text not in self._known:
+                self._known[text] = self._perturbed(text, step.options)
+                self.tokens += 1
+            if (token := self._pick(text, draw)) == END:
                 break
-        row.visible += [1] * used + [0] * (len(logits) - used)
-        return False
+            if step and token != step.taken:
+                self._departures, ahead = self._departures + 1, []
+            written.append(token)
+            text += token.text
+        return text

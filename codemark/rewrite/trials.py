@@ -1,4 +1,4 @@
-"""Run the project's tests on a batch of rewrites: do they pass, and do they run what changed?"""
+"""Try a batch of rewrites: do the tests pass, run what changed, and find old and new alike?"""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from codemark.gate.bisection import sift
-from codemark.gate.gate import Gate
+from codemark.gate.gate import Gate, Rejections
 from codemark.gate.jobs import Change, Proposal, UnitJob
 from codemark.gate.suite import Suite
 from codemark.languages.dialect import Dialect
+from codemark.rewrite import comparison
 from codemark.rewrite.coverage import Instrumented, changed_lines
+
+NOT_RUN = "the tests do not run every changed line and branch"
 
 
 class Trials:
@@ -21,6 +24,20 @@ class Trials:
         self._suite = suite
         self._dialects = dialects
         self._untested: dict[UnitJob, set[int]] = {}
+        self.compared: dict[UnitJob, int] = {}
+        """On how many inputs each unit's latest rewrite agreed with its original."""
+
+    def _passes(self, trial: Mapping[UnitJob, Proposal], probed: Sequence[UnitJob]) -> str | None:
+        """Run the tests on texts that no formatter or linter should see."""
+        contents = self._gate.contents()
+        for file in {job.file: None for job in trial}:
+            source = file.source(trial)
+            if own := [self._dialects[job] for job in probed if job.file is file]:
+                first = source.index(b"\n") + 1 if source.startswith(b"#!") else 0
+                prelude, epilogue = own[0].prelude.encode(), own[0].epilogue.encode()
+                source = source[:first] + prelude + source[first:] + epilogue
+            contents[file.path] = file.text.encode(source)
+        return self._suite.problem(contents)
 
     def _missed(self, changes: Sequence[Change]) -> dict[UnitJob, tuple[set[int], bool]]:
         """For each unit whose probes the tests pass with: its lines not run, and if any were."""
@@ -33,15 +50,7 @@ class Trials:
         def problem(jobs: list[UnitJob]) -> str | None:
             folder = Path(tempfile.mkdtemp(dir=self._suite.scratch.base))
             trial = dict(changes) | {job: Proposal(probed[job].text(folder)) for job in jobs}
-            contents = self._gate.contents()
-            for file in {job.file: None for job in trial}:
-                source = file.source(trial)
-                if own := [self._dialects[job] for job in jobs if job.file is file]:
-                    first = source.index(b"\n") + 1 if source.startswith(b"#!") else 0
-                    prelude, epilogue = own[0].prelude.encode(), own[0].epilogue.encode()
-                    source = source[:first] + prelude + source[first:] + epilogue
-                contents[file.path] = file.text.encode(source)
-            if (found := self._suite.problem(contents)) is None:
+            if (found := self._passes(trial, jobs)) is None:
                 hits.update(os.listdir(folder))
             return found
 
@@ -57,27 +66,47 @@ class Trials:
         self._untested = {job: lines for job, (lines, _) in measured.items()}
         return {job for job, (_, any_hit) in measured.items() if any_hit}
 
-    def touches_untested(self, job: UnitJob, text: bytes) -> bool:
-        """Code that no test runs could be changed or deleted, and every test would still pass."""
-        return bool(changed_lines(job.original, text)[0] & self._untested[job])
+    def tested_share(self, job: UnitJob) -> float:
+        return 1 - len(self._untested[job]) / (job.original.count(b"\n") + 1)
 
-    def run(self, changes: list[Change]) -> list[tuple[Change, str]]:
-        """Accept the rewrites that pass, and return the others with their problems."""
-        gate, suite = self._gate, self._suite
-        passing, rejected = sift(changes, lambda batch: suite.problem(gate.contents(batch)))
-        measured = self._missed(passing)
-        covered = []
-        for job, proposal in passing:
-            changed = changed_lines(job.original, proposal.text)[1]
-            if job in measured and not changed & measured[job][0]:
-                covered.append((job, proposal))
-            else:
-                rejected.append(
-                    ((job, proposal), "the tests do not run every changed line and branch")
-                )
-        if len(covered) < len(passing):  # What is left has not passed by itself yet.
-            covered, failed = sift(covered, lambda batch: suite.problem(gate.contents(batch)))
-            rejected += failed
-        for job, proposal in covered:
-            job.accepted = proposal
+    def untested_line(self, job: UnitJob, text: bytes) -> str | None:
+        """Code that no test runs could be changed or deleted, and every test would still pass."""
+        touched = changed_lines(job.original, text)[0] & self._untested[job]
+        return job.original.split(b"\n")[min(touched)].decode().strip() if touched else None
+
+    def _unlike(self, changes: list[Change]) -> Rejections:
+        paired = {job: new.text for job, new in changes if comparison.is_possible(job)}
+        differences: dict[UnitJob, str] = {}
+
+        def problem(jobs: list[UnitJob]) -> str | None:
+            base = self._suite.scratch.base
+            folders = {job: Path(tempfile.mkdtemp(dir=base)) for job in jobs}
+            own = {job: Proposal(comparison.paired(job, paired[job], folders[job])) for job in jobs}
+            found = self._passes(dict(changes) | own, [])
+            for job in jobs:
+                self.compared[job], difference = comparison.findings(folders[job])
+                differences.update({job: difference} if difference else {})
+            return found
+
+        # A test may object to the comparison itself, which says nothing against the rewrite.
+        sift(list(paired), problem)
+        return [((job, new), differences[job]) for job, new in changes if job in differences]
+
+    def _uncovered(self, changes: list[Change]) -> Rejections:
+        measured = self._missed(changes)
+        return [
+            ((job, new), NOT_RUN)
+            for job, new in changes
+            if job not in measured or changed_lines(job.original, new.text)[1] & measured[job][0]
+        ]
+
+    def _failing(self, changes: list[Change]) -> Rejections:
+        return sift(changes, lambda batch: self._passes(dict(batch), []))[1]
+
+    def objections(self, changes: list[Change]) -> Rejections:
+        rejected: Rejections = []
+        for check in (self._failing, self._unlike, self._uncovered):
+            rejected += check(changes)
+            refused = {job for (job, _), _ in rejected}
+            changes = [change for change in changes if change[0] not in refused]
         return rejected

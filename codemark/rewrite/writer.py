@@ -1,86 +1,84 @@
-"""Ask the model for new versions of one text, under perturbed logits."""
+"""Ask the model for new versions of one unit, and remember every fork on the way."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
+from codemark.gate.jobs import UnitJob
+from codemark.models.budget import Budget
+from codemark.models.model import Model
 from codemark.project.config import Config
 from codemark.rewrite.journal import Journal
-from codemark.rewrite.processor import WatermarkProcessor
 from codemark.rewrite.prompting import Prompts
-from codemark.rewrite.sampling import Order, Sampler
-from codemark.scheme.scanner import Scanner
+from codemark.rewrite.sampling import Fork, Order, Sampler, carriers_in, z_score
 from codemark.scheme.space import Signal
 
 
 @dataclass(frozen=True)
 class Brief:
     prompt: str
-    examples: str
-    """The turns that stand for `$examples`."""
     values: dict[str, str]
     """The template's fields. `source` is the original, and `head` its part that stays."""
-    scanner: Scanner
     is_complete: Callable[[str], bool]
-    departure_weight: Callable[[str, str, str], float]
-    temperature: float = 0.5
-    fidelity: float = 8.0
-    kappa_per_strength: float = 0.5
-    """`strength` is scaled for a choice between vetted names. Every token of code needs less."""
+    least: float
+    allows: Callable[[str], bool] = lambda token: True
     context: str = ""
     """The marked text that comes before the source, though the model does not see it."""
-    earlier: tuple[str, ...] = ()
-    """Replies whose departures are not to be taken again."""
-    permits: Callable[[str, bool], bool] | None = None
-    vocabulary: Sequence[str] = ()
-    """Words to consider even where the model thinks little of them."""
-    count: int | None = None
-    """How many samples, if not `candidates`."""
 
 
 @dataclass
 class Writer:
-    sampler: Sampler
+    model: Model
     prompts: Prompts
     journal: Journal
     signal: Signal
     config: Config
+    budget: Budget
+    forks: dict[UnitJob, dict[Fork, None]] = field(default_factory=dict)
+    """Those of every sample, kept or not."""
 
-    def write(self, brief: Brief, round_number: int) -> list[str]:
-        """Whole replies, the head included."""
+    def note(self, job: UnitJob, round: int, reason: str, attempt: str, kept: bool = False) -> None:
+        place = {"path": str(job.file.path), "unit": job.unit.name, "round": round}
+        self.journal.note(**place, kept=kept, reason=reason.partition("\n")[0], attempt=attempt)
+
+    def evidence(self, job: UnitJob, text: str) -> float:
+        """The z-score of the fork carriers in a text.
+
+        What decides whether the model is asked again may know no other φ: see `Sampler`.
+        """
+        recorded = {digest for fork in self.forks.get(job, ()) for digest in fork}
+        return z_score(carriers_in(text, job.file.language.reader.scanner) & recorded, self.signal)
+
+    def replies(self, job: UnitJob, brief: Brief) -> Iterator[str]:
+        """Whole replies, the head included, until the time is up. Raises Refused."""
         template, source = self.prompts.template(brief.prompt), brief.values["source"]
         head = brief.values["head"] if template.rstrip().endswith("$head") else ""
-        model, config = self.sampler.model, self.config
-
-        def generate(seed: int) -> list[str]:
-            prompt = self.prompts.tokens(brief.prompt, brief.examples, brief.values)
-            processor = WatermarkProcessor(
-                model.tokenizer,
-                self.signal,
-                brief.scanner,
-                config.strength * brief.kappa_per_strength,
-                len(prompt),
-                head=brief.context + head,
-                temperature=brief.temperature,
-            )
-            original = model.encode(source[len(head) :])
-            order = Order(
-                prompt,
-                original,
-                brief.count or config.candidates,
-                seed,
-                brief.is_complete,
-                brief.departure_weight,
-                brief.fidelity,
-                [reply.removeprefix(head) for reply in brief.earlier],
-                brief.permits,
-                [model.encode(gap + word)[0] for word in brief.vocabulary for gap in ("", " ")],
-            )
-            return [head + reply for reply in self.sampler.sample(order, processor)]
-
+        order = Order(
+            self.prompts.chat(brief.prompt, brief.values),
+            brief.context + head,
+            job.file.language.reader.scanner,
+            brief.is_complete,
+            2 * len(source) + 100,
+            brief.least,
+            brief.allows,
+        )
+        sampler = Sampler(self.model, order, self.signal, self.config.strength)
+        forks = self.forks.setdefault(job, {})
         # Test output holds times and temporary paths, so the attempt stands for it.
-        asked = (template, source, brief.values.get("attempt"), round_number, self.signal.frequency)
-        settings = (config.model, config.strength, config.family, config.candidates)
-        shown = (brief.examples, brief.context, brief.earlier)
-        return self.journal.replies((asked, shown, settings), generate)
+        asked = (template, brief.values | {"problem": ""}, brief.context, brief.least)
+        settings = (self.model.identity, self.config.strength, self.config.family)
+        name = self.journal.name((asked, settings, self.signal.frequency))
+        while True:
+            if (known := self.journal.recall(name := self.journal.name(name))) is None:
+                earlier = len(sampler.forks)
+                try:
+                    reply = sampler.sample(random.Random(name), self.budget)
+                finally:
+                    forks |= sampler.forks
+                if reply is None:
+                    return
+                self.journal.keep(name, known := (reply, list(sampler.forks)[earlier:]))
+            forks |= dict.fromkeys(map(tuple, known[1]))
+            yield head + known[0]

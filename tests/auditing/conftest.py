@@ -9,10 +9,10 @@ from types import SimpleNamespace
 import pytest
 
 import codemark
-from codemark.auditing import endpoint
 from codemark.auditing.selection import select
 from codemark.cli.main import main
 from codemark.languages import markable_for
+from codemark.models import client
 from codemark.project.config import Config
 from evaluation.corpora import standard_library
 from tests.conftest import numbered_key
@@ -77,7 +77,7 @@ def learned(memory, marked):
 def waits(monkeypatch):
     """The pauses that the client would have made."""
     asked = []
-    monkeypatch.setattr(endpoint, "time", SimpleNamespace(sleep=asked.append))
+    monkeypatch.setattr(client, "time", SimpleNamespace(sleep=asked.append))
     return asked
 
 

@@ -153,3 +153,21 @@ def test_a_chat_only_model_is_asked_in_its_own_way(small, serve, audit):
     assert server.requests[-1].body["max_completion_tokens"] == 512
     named = audit(small, "--endpoint", server.url + "/completions", "--model", "m")
     assert "This is a chat model" in named.error and "check --endpoint and --model" in named.error
+
+
+@pytest.mark.parametrize("route", ["", "/chat/completions"])
+def test_one_long_prompt_does_not_cost_the_others_their_limit(small, serve, audit, route):
+    message = "'max_tokens' or 'max_completion_tokens' is too large: 512. The maximum context is 9."
+    server = serve(failing((400, {"error": {"message": message}})))
+    audit(small, "--endpoint", server.url + route, "--model", "m")
+    assert [request.body.get("max_tokens") for request in server.requests] == [512] * 8
+
+
+def test_a_change_of_request_that_did_not_help_is_taken_back(small, serve, audit):
+    server = serve(failing(" pass", *[(400, {"message": "unsafe words: temperature"})] * 2))
+    audit(small, *server.flags)
+    assert ["temperature" in request.body for request in server.requests[1:4]] == [
+        True,
+        False,
+        True,
+    ]

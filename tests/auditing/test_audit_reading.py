@@ -72,6 +72,9 @@ SHAPES = {
         f"<think>\n```\n{o.head}{rest * 2}```\n</think>\n```\n{o.head}{rest}```", True
     ),
     "only the rest": lambda o, rest: Answer(f"```\n{rest.lstrip(chr(10))}```", True),
+    "after talk from a completions API": lambda o, rest: Answer(
+        f"Here is the function:\n\n```\n{o.head}{rest}```\nIt splits."
+    ),
     "fenced by a completions API": lambda o, rest: Answer(f"\n```\n{o.head}{rest}```"),
 }
 

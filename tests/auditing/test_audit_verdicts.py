@@ -118,7 +118,7 @@ def test_an_interrupt_still_reports_the_answers_so_far(small, serve, audit, monk
     def interrupt(seconds):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("codemark.auditing.endpoint.time.sleep", interrupt)
+    monkeypatch.setattr("codemark.models.client.time.sleep", interrupt)
     run = audit(small, *serve(lambda request: "" if request.number < 3 else None).flags)
     assert run.status == 130
     assert "answered 3 of 8" in run.out

@@ -42,7 +42,9 @@ def tiny_qwen(gpt, tmp_path):
 
 def one_by_one(model, question):
     """Each candidate in a forward pass of its own."""
-    lead = model.encode("\n" + TEXT[: question.start].decode().replace("\n  ", "\n ").rstrip(" "))
+    lead = model.start + model.encode(
+        "\n" + TEXT[: question.start].decode().replace("\n  ", "\n ").rstrip(" ")
+    )
     following = model.encode(TEXT[question.end :].decode().split("\n")[0])[:5]
     for name in question.names:
         tokens = torch.tensor([lead + model.encode(" " + name) + following])
@@ -85,13 +87,13 @@ def test_a_function_longer_than_the_context_is_marked_to_its_end(project, key, d
 
 
 def test_the_default_architecture_marks_and_rewrites(example, key, tiny_qwen):
-    example.joinpath("codemark.toml").write_text("rounds = 0\ncandidates = 2\n")
+    example.joinpath("codemark.toml").write_text("rounds = 0\ncandidates = 1\ntime_budget = 20\n")
     result = codemark.mark("src/ledgerly/settle.py", key=key, model=tiny_qwen, mode="rewrite")
     assert result.files[0].status == "marked"
     log = [
         json.loads(line) for line in (example / ".codemark/rewrite.log").read_text().splitlines()
     ]
-    assert not any(entry["kept"] for entry in log)
+    assert log and not any(entry["kept"] for entry in log)
 
 
 def test_a_default_that_cannot_be_loaded_gives_way_to_builtin(example, key, monkeypatch, caplog):

@@ -1,14 +1,17 @@
-"""The loop's control flow, with a scripted model. test_real_rewrites.py uses a real one."""
+"""The whole loop, with a scripted model behind a server. Nothing of codemark is stubbed."""
 
 import json
+import time
 from types import SimpleNamespace
 
 import pytest
 
 import codemark
 from codemark.languages import rule_names
-from codemark.models.choice import ModelChoice
-from codemark.rewrite import reflexion, sampling
+from codemark.marking import pipeline
+from codemark.rewrite.sampling import carriers_in
+from codemark.scheme.python.lexer import SCANNER
+from tests.models.scripted import Vllm, spelled
 
 LIB = '''\
 def total(prices):
@@ -27,169 +30,159 @@ def untested(prices):
 '''
 CHECK = "import lib\nassert lib.total([1, 2]) == 3, 'wrong total'\n"
 BODY = LIB[LIB.index("\n    amount = 0") : LIB.index("\n\n\ndef untested")]
-GOOD = BODY.replace("amount = amount + price", "amount += price")
+# So many names that every key favours one.
+ANY = "{" + "|".join(f"price{letter}" for letter in "abcdefghijkl") + "}"
+GOOD = BODY.replace("for price", f"for {ANY}").replace("= amount + price", f"+= {ANY}")
+PROMPTS = {"refactor": "Refactor this", "syntax": "was refused", "behaviour": "does not behave"}
 
 
-class Script:
-    """Stands in for a model whose tokens are characters."""
-
-    def __init__(self):
-        self.replies, self.prompts = [], []
-        self.tokenizer = self
-        self.chat_template = self.bos_token_id = None
-        self.model = self
-
-    def encode(self, text):
-        return list(map(ord, text))
-
-    def decode(self, tokens, **_):
-        return "".join(map(chr, tokens))
-
-    def __call__(self, text, **_):
-        return {"input_ids": self.encode(text)}
-
-    def __len__(self):
-        return 128
-
-    def sample(self, order, processor):
-        if order.permits:
-            self.excerpt_prompts.append(self.decode(order.prompt))
-            replies = self.excerpts.get(self.decode(order.original))
-            return [replies.pop(0)] if replies else []
-        self.prompts.append(self.decode(order.prompt))
-        reply = self.replies.pop(0) if self.replies else []
-        if isinstance(reply, BaseException):
-            raise reply
-        return reply
+def is_one_of(text, original, body, pattern):
+    return text in [original.replace(body, new) for new in spelled(pattern)]
 
 
 @pytest.fixture
-def rewrite(project, key, monkeypatch):
-    script = Script()
-    monkeypatch.setattr(ModelChoice, "causal", script)
-    monkeypatch.setattr(ModelChoice, "prepare", lambda self: None)
-    monkeypatch.setattr(sampling, "Sampler", lambda model: script)
-    # A script cannot aim at the key, so every change counts as evidence.
-    counter = iter(range(10**6))
-    monkeypatch.setattr(reflexion, "text_score", lambda *_: (next(counter), 1))
+def rewrite(project, key):
+    """`rewrite(refactor=BODY, syntax=BODY, behaviour=BODY)` gives each prompt its reply."""
 
-    def run(*replies, files=None, path="lib.py", command="python check.py", excerpts=(), **options):
-        settings = f"disable = {json.dumps(sorted(rule_names()))}\ntest_timeout = 8\n"
-        if "check.py" in command:
-            settings = settings.replace("= 8", "= 1.5")
+    def run(files=None, path="lib.py", command="python -S check.py", settings="", **given):
+        bodies = {name: spelled(given.pop(name)) for name in PROMPTS if name in given}
+
+        def replies(asked, said):
+            kind = next((name for name, words in PROMPTS.items() if words in asked), "refactor")
+            head = said[: (said + "\n").find("\n", said.find("("))]
+            known = [] if "untested" in head else bodies.get(kind, [])
+            return [f"{head}{body}\n```\nDone." for body in known]
+
+        server.replies, server.requests = replies, []
+        settings += f'\nendpoint = "{server.url}"\ndisable = {json.dumps(sorted(rule_names()))}'
         files = files or {"lib.py": LIB, "check.py": CHECK}
-        root = project({"codemark.toml": settings} | files)
-        script.replies, script.prompts = list(replies), []
-        script.excerpts, script.excerpt_prompts = dict(excerpts), []
+        root = project({"codemark.toml": f"candidates = 1\n{settings}"} | files)
         result = codemark.mark(
-            path, key=key, model="scripted", mode="rewrite", test_command=command, **options
+            path, key=key, model="scripted", mode="rewrite", test_command=command, **given
         )
         log = root / ".codemark/rewrite.log"
-        entries = (
-            [json.loads(line) for line in log.read_text().splitlines()] if log.exists() else []
-        )
+        entries = map(json.loads, log.read_text().splitlines()) if log.exists() else []
         return SimpleNamespace(
-            text=(root / path).read_text(),
+            text=(root / path).read_bytes().decode(),
             rewritten=result.files[0].units_rewritten,
             reasons=[(e["unit"], e["round"], e["reason"]) for e in entries],
-            prompts=script.prompts,
-            excerpt_prompts=script.excerpt_prompts,
+            prompts=[body["prompt"] for _, body, _ in server.requests if "def " in str(body)],
         )
 
-    return run
+    with Vllm() as server:
+        run.server = server
+        yield run
 
 
-def test_a_broken_candidate_is_repaired_in_a_later_round(rewrite):
-    run = rewrite([GOOD.replace("prices:", "prices")], [GOOD.replace("+=", "-=")], [GOOD])
-    assert run.text == LIB.replace(BODY, GOOD)
-    assert run.rewritten == 1
-    first, syntax, behaviour = run.prompts
-    assert first.endswith("def total(prices):")
-    assert "expected ':'" in syntax
-    assert "AssertionError: wrong total" in behaviour
-    assert "amount -= price" in behaviour
-    assert "amount = amount + price" in behaviour
-
-
-def test_excerpts_are_repaired_by_themselves_and_several_are_kept(rewrite):
-    lib = "def f(n):\n    s = 1\n    for i in range(0, n):\n        s = s + i\n    return s\n"
-    files = {"lib.py": lib, "check.py": "import lib\nassert lib.f(4) == 7, 'wrong sum'\n"}
-    loop = {"for i in range(0, n):": ["for i in range(n):"]}
-    both = rewrite(files=files, excerpts=loop | {"s = s + i": ["s += i"]})
-    assert both.text == lib.replace("0, n", "n").replace("= s + i", "+= i")
-
-    files["lib.py"] = lib = lib.replace("s = 1", "s = 3 - 2")
-    repaired = rewrite(files=files, excerpts={"s = s + i": ["s -= i", "s += i"]})
-    assert repaired.text == lib.replace("= s + i", "+= i")
-    assert "s -= i\n\nIt was refused: " in repaired.excerpt_prompts[-1]
-    assert "wrong sum" in repaired.excerpt_prompts[-1]
-
-
-def test_a_function_that_no_test_runs_is_never_offered(rewrite):
-    run = rewrite()
+def test_a_broken_candidate_is_repaired_in_later_rounds(rewrite, key):
+    broken, wrong = GOOD.replace("prices:", "prices"), GOOD.replace("+=", "-=")
+    run = rewrite(refactor=broken, syntax=wrong, behaviour=GOOD)
+    assert is_one_of(run.text, LIB, BODY, GOOD) and run.rewritten == 1
+    assert run.reasons[-1][1] == 2 and "agrees with the original" in run.reasons[-1][2]
+    assert [p for p in run.prompts if "was refused" in p and "expected ':'" in p]
+    assert [p for p in run.prompts if "AssertionError: wrong total" in p and "amount -= " in p]
     assert ("untested", 0, "no test runs it") in run.reasons
-    assert [prompt for prompt in run.prompts if "untested" in prompt] == []
-    assert len(run.prompts) == 4
+    assert not [prompt for prompt in run.prompts if "untested" in prompt]
+    assert key.secret.hex() not in str(rewrite.server.requests)
+
+
+def test_the_forks_of_refused_samples_are_returned_and_survive_a_resumption(rewrite, monkeypatch):
+    results = []
+    real = pipeline.rewrite
+
+    def watched(*arguments, **options):
+        results.append(real(*arguments, **options))
+        return results[-1]
+
+    monkeypatch.setattr(pipeline, "rewrite", watched)
+    wrong = GOOD.replace("+=", "-=")
+    first, second = (rewrite(refactor=wrong, diff=True, settings="rounds = 0") for _ in range(2))
+    assert first.prompts and not second.prompts and not first.rewritten
+    ((fork,),), (again,) = (list(result.values()) for result in results)
+    assert again == (fork,) and len(fork) == 12
+    for body in spelled(wrong):
+        assert len(carriers_in("def total(prices):" + body, SCANNER) & set(fork)) == 1
 
 
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ("amount += price", "while price:\n            amount += price", "did not finish"),
         ("amount = 1000", "amount = 999", "no test runs"),
         ("    if amount > 1000:\n        amount = 1000\n", "", "no test runs"),
-        (
-            "amount += price",
-            "if price:\n            amount += price",
-            "every changed line and branch",
-        ),
-        ("+= price", "+= price or 0", "do not run every changed line and branch"),
-        ("+= price", "+= price\n        import os", "`import`"),
-        ("+= price", "+= price * RATE", "`RATE`"),
-        ("+= price", "+= price\n        print(price)", "`print`"),
-        ("+= price", "+= price\n        prices.clear()", "`clear`"),
-        ("+= price", "+= price + 0", "does nothing"),
+        ("amount +=", "if prices:\n            amount +=", "every changed line and branch"),
+        (f"+= {ANY}", f"+= abs({ANY})", "differs from the original"),
+        ("in prices:", "in prices:\n        import os", "`os`"),
+        ("in prices:", "in prices:\n        print(amount)", "`print`"),
         ("    # Each in turn.\n", "", "comments"),
-        ("amount += price", "amount = (amount + price)", "nothing but names and layout"),
+        ("amount +=", "amount = amount +", "nothing but names and layout"),
+        (ANY, "price", "none of the mark"),
     ],
 )
 def test_what_is_refused(rewrite, old, new, reason):
-    run = rewrite([GOOD.replace(old, new)])
+    run = rewrite(refactor=GOOD.replace(old, new), settings="rounds = 0")
     assert run.text == LIB
     assert [entry for entry in run.reasons if reason in entry[2]], run.reasons
 
 
-def test_made_up_comments_and_what_follows_the_function_are_dropped(rewrite):
-    reply = GOOD.replace("+= price", "+= price  # Add it.") + "\n\nprint(total([]))\n```\nDone!"
-    assert rewrite([reply]).text == LIB.replace(BODY, GOOD)
+def test_made_up_comments_go_and_the_files_own_layout_stays(rewrite):
+    def saved(text):
+        return "\ufeff" + text.replace("    ", "\t").replace("\n", "\r\n")
+
+    reply = GOOD.replace("prices:", "prices:  # Add it.") + "\n\nprint(total([]))"
+    text = rewrite({"lib.py": saved(LIB), "check.py": CHECK}, refactor=reply).text
+    assert text in [saved(LIB.replace(BODY, body)) for body in spelled(GOOD)]
 
 
-def test_a_renamed_function_gets_its_name_back(rewrite, project):
-    prompt = "[user]\n$source\n[assistant]\n```python\n"
-    files = {"lib.py": LIB, "check.py": CHECK, "mine/refactor.txt": prompt}
-    files["codemark.toml"] = f'prompts = "mine"\ndisable = {json.dumps(sorted(rule_names()))}'
-    reply = "def helper(x):\n    return x\n\ndef get_total(prices):" + GOOD
-    assert rewrite([reply], files=files).text == LIB.replace(BODY, GOOD)
+def test_a_users_prompts_are_used_and_a_retired_one_gets_a_notice(rewrite, caplog):
+    files = {
+        "mine/refactor.txt": "[system]\nBe brief.\n$examples\n[user]\n$source\n[assistant]\n$head",
+        "mine/examples-python.txt": "[user]\nold\n[assistant]\nnew\n",
+        "mine/edits-python.txt": "",
+    }
+    files |= {"lib.py": LIB, "check.py": CHECK}
+    run = rewrite(files, settings='prompts = "mine"', refactor=GOOD)
+    assert run.rewritten == 1
+    assert run.prompts[0].startswith("<|system|>Be brief.<|user|>old<|assistant|>new<|user|>def")
+    assert "edits-python.txt no longer used" in caplog.text
 
 
-def test_an_interrupted_run_resumes(rewrite):
-    with pytest.raises(KeyboardInterrupt):
-        rewrite([GOOD.replace("+=", "-=")], KeyboardInterrupt())
-    run = rewrite([GOOD])
-    assert (len(run.prompts), run.rewritten) == (1, 1)
-    assert "wrong total" in run.prompts[0]
+def test_a_run_that_the_server_breaks_off_resumes(rewrite):
+    replies = {"refactor": GOOD.replace("+=", "-="), "behaviour": GOOD}
+    rewrite.server.interfere = lambda _, body: "does not behave" in str(body) and (401, {})
+    with pytest.raises(codemark.CodemarkError, match="denies access"):
+        rewrite(**replies)
+    rewrite.server.interfere = lambda *_: None
+    run = rewrite(**replies)
+    assert run.rewritten == 1 and "wrong total" in run.prompts[0]
+
+
+def test_a_function_that_is_too_long_for_the_server_stays(rewrite):
+    refusal = 400, {"message": "This model's maximum context length is 9 tokens."}
+    rewrite.server.interfere = lambda _, body: "```" in str(body) and refusal
+    run = rewrite(refactor=GOOD)
+    assert run.text == LIB and "maximum context length" in run.reasons[-1][2]
+
+
+def test_a_short_budget_goes_to_the_functions_with_most_to_gain(rewrite, caplog):
+    small = "".join(f"def small{n}(a):\n    return a + {n}\n\n\n" for n in range(12))
+    calls = "".join(f"lib.small{n}(1)\n" for n in range(12))
+    rewrite.server.interfere = lambda _, body: time.sleep(1.2 * ("```" in str(body)))
+    files = {"lib.py": small + LIB, "check.py": CHECK + calls}
+    run = rewrite(files, settings="time_budget = 1", refactor=GOOD)
+    assert len(run.prompts) <= 8 and "def total" in "".join(run.prompts)
+    assert "the time budget ran out" in caplog.text
 
 
 def test_without_tests_it_writes_only_a_copy(rewrite, tmp_path, caplog):
     with pytest.raises(codemark.CodemarkError, match="--no-tests and --output"):
-        rewrite([GOOD], run_tests=False)
-    assert rewrite([GOOD], run_tests=False, output=tmp_path / "out").text == LIB
-    assert (tmp_path / "out/lib.py").read_text() == LIB.replace(BODY, GOOD)
+        rewrite(refactor=GOOD, run_tests=False)
+    assert rewrite(refactor=GOOD, run_tests=False, output=tmp_path / "out").text == LIB
+    assert is_one_of((tmp_path / "out/lib.py").read_text(), LIB, BODY, GOOD)
     assert "these rewrites are untested" in caplog.text
 
 
-LOOP = "\n    {0} s = 0;\n    for ({0} i = 0; i < n; i++)\n        s = s + i;\n    return s;\n}}"
-C, JS = LOOP.format("int"), LOOP.format("let")
+LOOP = "\n    T s = 0;\n    for (T k = 0; k < n; k++)\n        s = s + k;\n    return s;\n}"
+C, JS = LOOP.replace("T", "int"), LOOP.replace("T", "let")
 JAVA = (
     "class Sum {\n    static int sum(int n) {" + C.replace("\n", "\n    ") + "\n"
     "    public static void main(String[] a) { System.exit(sum(4) - 6); }\n}\n"
@@ -207,14 +200,9 @@ OTHERS = {
 @pytest.mark.parametrize("path", OTHERS)
 def test_other_languages(rewrite, path):
     source, command = OTHERS[path]
-    body = JS if path.endswith("js") else C
-    always = "if (!false) s += i" if path.endswith("java") else "if (n) s += i"
-    replies = [[body.replace("s = s + i", new)] for new in (always, "s -= i", "s += i")]
-    run = rewrite(*replies, files={path: source}, path=path, command=command)
-    assert run.text == source.replace("s = s + i", "s += i")
-    reasons = [reason for unit, _, reason in run.reasons if unit.endswith("sum")]
-    assert [reason[:16] for reason in reasons] == [
-        "the tests do not",
-        "tests failed: ex",
-        "the tests run al",
-    ]
+    body = (JS if path.endswith("js") else C).replace("k", ANY)
+    wrong, good = (body.replace("s = s +", new) for new in ("s -=", "s +="))
+    settings = {"path": path, "command": command, "refactor": wrong, "behaviour": good}
+    run = rewrite({path: source}, **settings)
+    assert run.rewritten == 1 and "s += price" in run.text
+    assert run.reasons[-2][2].startswith("tests failed") and "not compared" in run.reasons[-1][2]

@@ -1,6 +1,6 @@
 import pytest
 
-from codemark.rewrite.sentences import Sentence, sentences
+from codemark.rewrite.sentences import objection, sentences
 
 TEXT = 'Private names are always transformed to a longer form before "exec" runs them.'
 
@@ -10,11 +10,9 @@ def test_a_stop_inside_a_link_or_after_an_initial_ends_nothing():
     assert sentences(" ".join(parts)) == parts
 
 
-def test_a_faithful_rewording_can_be_written_word_by_word():
+def test_a_faithful_rewording_meets_no_objection():
     reply = 'Before "exec" runs them, private names are always converted into a longer form.'
-    sentence = Sentence(TEXT)
-    assert all(sentence.permits(reply[:n], False) for n, char in enumerate(reply) if char == " ")
-    assert sentence.permits(reply, True)
+    assert objection(TEXT, reply) is None
 
 
 @pytest.mark.parametrize(
@@ -22,13 +20,10 @@ def test_a_faithful_rewording_can_be_written_word_by_word():
     [
         ("always", "often", "such as not"),
         ("before", "after", "such as not"),
-        (" to a longer form", "", "leaves something out"),
-        ("runs them", "runs them, which greatly speeds compilation", "something new"),
-        ("longer form", "longer form of names", "something new"),
-        ("longer form", "bigger bigger form", "something new"),
+        (" transformed to a longer form", "", "length"),
         ('"exec"', '"eval"', "quotation"),
         ("them.", "them:", "begin and end"),
     ],
 )
 def test_what_is_refused(old, new, reason):
-    assert reason in Sentence(TEXT).objection(TEXT.replace(old, new))
+    assert reason in objection(TEXT, TEXT.replace(old, new))

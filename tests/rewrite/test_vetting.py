@@ -1,9 +1,11 @@
 import pytest
 
+from codemark.languages.javascript.dialect import dialect
 from codemark.languages.python.dialect import DIALECT
 from codemark.rewrite.drafts import Unusable
 from codemark.rewrite.vetting import vet
 from codemark.scheme.python.lexer import SCANNER
+from evaluation import refactorings
 
 
 def check(*bodies):
@@ -14,26 +16,16 @@ def check(*bodies):
 @pytest.mark.parametrize(
     ("before", "after", "reason"),
     [
-        ("return a * n", "return round(a * n, 10)", "new number"),
-        ("return a * n", "return a * n % n", "adds more"),
-        ("return a > 1", "return a > 1 and n", "adds more"),
-        ("a += n\nreturn -a", "a = a + n\nreturn -a", "adds more"),
-        ("return max(a)", "last = max(a)\nreturn last", "only to return"),
-        ("return a < n", "return a <= n", "only swaps"),
-        ("a += -n\nreturn -a", "a = -n\nreturn -a", "only swaps"),
-        ("return a == 0", "return a is 0", "only swaps"),
-        ("return sorted(a, reverse=True)", "return sorted(a, reverse=-1)", "a constant"),
-        ("return a not in n", "return not a in n", "another order"),
-        ("return a * a * a", "return (a ** 2) * a", "part of a product"),
-        ("return a - 1", "return a - n", "only swaps"),
-        ("m = a // n\na = m + 1\nreturn a, m", "m = a // n\na += 1\nreturn a, m", "not use `m`"),
-        ("a += [n]\nreturn a[n - 1]", "a += [n]\nreturn a[len(a) - 1]", "not use `n`"),
-        ("s = 0\nt = n\nreturn s, t", "s, t = n, 0\nreturn s, t", "each other's values"),
-        ("return float(a) - n", "return a - n", "leaves out"),
-        ("return a and n > a", "return n > a", "leaves out"),
+        ("return a * n", "return a * n * RATE", "new use of `RATE`"),
+        ("return a * n", "from os import sep\nreturn a * n", "new use of `os`"),
+        ("return a.size", "a.save()\nreturn a.size", "new use of `save`"),
+        ("log(a)\nreturn n", "return n", "drops the use of `log`"),
+        ("return a", "yield a", "`yield`"),
+        ("log('no room')\nreturn a + n", "log('no space')\nreturn n + a + 0", "`room`"),
+        ("b = a\nreturn b", "c = (a)\nreturn c", "nothing but names"),
     ],
 )
-def test_noise_and_mutants_are_refused(before, after, reason):
+def test_another_reach_is_refused(before, after, reason):
     with pytest.raises(Unusable, match=reason):
         check(before, after)
 
@@ -41,19 +33,30 @@ def test_noise_and_mutants_are_refused(before, after, reason):
 @pytest.mark.parametrize(
     ("before", "after"),
     [
-        ("f = sorted(a)\nreturn f", "return sorted(a)"),
-        ("return a * a * n", "return a ** 2 * n"),
-        ("return a[len(a) - 1]", "return a[-1]"),
-        ("if a > n:\n    return True\nreturn False", "return a > n"),
-        ("if a:\n    return 1\nelse:\n    return n", "if a:\n    return 1\nreturn n"),
-        ("t = 0\nfor x in a:\n    t += x\nreturn t", "t = sum(x for x in a)\nreturn t"),
-        ("return len(list(filter(lambda x: x > n, a)))", "return len([x for x in a if x > n])"),
-        ("s = 0\nt = n\nreturn s, t", "s, t = 0, n\nreturn s, t"),
-        ("return 2 * (a + n)", "total = a + n\nreturn 2 * total"),
-        ("r = []\nfor x in a:\n    r.append(x * n)\nreturn r", "return [x * n for x in a]"),
+        ("return int(a**0.5)", "import math\nreturn math.isqrt(a)"),
+        ("log('got ' + str(a))", "log(f'got {a}')"),
+        ("b = run(a)\nreturn b if n else 0", "if n:\n    return run(a)\nrun(a)\nreturn 0"),
+        ("return sorted(a)[::-1]", "return sorted(a, key=lambda x: x, reverse=True)"),
     ],
 )
-def test_a_refactoring_is_admitted_and_no_change_is_not(before, after):
+def test_the_look_of_a_rewrite_is_no_objection(before, after):
     check(before, after)
-    with pytest.raises(Unusable, match="nothing but names"):
-        check(after, after)
+
+
+def test_javascript_may_declare_variables_but_not_assign_to_globals():
+    def check_script(body):
+        texts = (f"function f(a) {{ {b} }}".encode() for b in ("return a.map(g);", body))
+        vet(*texts, dialect(".js"), SCANNER)
+
+    check_script("const [r] = [[]]; for (const x of a) r.push(g(x)); return r.map(y => y);")
+    for body in ("r = a.map(g); return r;", "for (r of a) g(r);", "return a.map(r => g(r, s));"):
+        with pytest.raises(Unusable, match="new use of"):
+            check_script(body)
+
+
+@pytest.mark.parametrize(("kind", "fewest", "most"), [("correct", 18, 20), ("wrong", 0, 0)])
+def test_the_benchmark_of_refactorings(kind, fewest, most):
+    verdicts = refactorings.verdicts(kind)
+    assert len(verdicts) == 20
+    assert fewest <= sum(kept for kept, _ in verdicts.values()) <= most
+    assert not [reason for _, reason in verdicts.values() if reason.startswith("tests failed")]

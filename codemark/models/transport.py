@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import email.utils
 import http.client
+import ipaddress
 import json
 import re
 import socket
@@ -62,6 +63,14 @@ def check_address(url: str) -> None:
         raise CodemarkError("--endpoint holds a password; put it in CODEMARK_API_KEY instead")
 
 
+def is_loopback(url: str) -> bool:
+    host = urlsplit(url).hostname or ""
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
     def http_error_302(self, *arguments: Any, **options: Any) -> None:
         return None
@@ -91,6 +100,8 @@ class Transport:
         self._api_key = api_key
         self._timeout = timeout
         self._opener = urllib.request.build_opener(_NoRedirects)
+        # What is meant for this machine must not leave it through a proxy.
+        self._direct = urllib.request.build_opener(_NoRedirects, urllib.request.ProxyHandler({}))
 
     @property
     def has_key(self) -> bool:
@@ -116,16 +127,18 @@ class Transport:
                 raise TimeoutError
         return body.decode("utf-8-sig", "replace")
 
-    def post(self, url: str, payload: object) -> Reply:
-        """Raises NoReply if another try may help, and CodemarkError if it cannot."""
+    def send(self, url: str, payload: object = None) -> Reply:
+        """POST, or GET without a payload. Raises NoReply if another try may help."""
         headers = {"Content-Type": "application/json", "User-Agent": f"codemark/{__version__}"}
-        request = urllib.request.Request(url, json.dumps(payload).encode(), headers)
+        content = None if payload is None else json.dumps(payload).encode()
+        request = urllib.request.Request(url, content, headers)
+        opener = self._direct if is_loopback(url) else self._opener
         if self._api_key:
             request.add_unredirected_header("Authorization", f"Bearer {self._api_key}")
         deadline = time.monotonic() + self._timeout
         try:
             try:
-                response = self._opener.open(request, timeout=self._timeout)
+                response = opener.open(request, timeout=self._timeout)
             except urllib.error.HTTPError as error:
                 response = error
             with response:

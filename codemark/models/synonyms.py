@@ -1,0 +1,175 @@
+"""Other names for variables, which a model proposes and then checks. No key is involved.
+
+Small models say yes to almost any question, so the check that counts is a round trip: shown the
+code under the new name, the model must find its way back to the words of the old one.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import json
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from platformdirs import user_cache_path
+
+from codemark.base.identifiers import split
+from codemark.base.textfile import write_atomically
+from codemark.models.choice import ModelChoice
+from codemark.models.model import END, Model, Refused, Turn
+
+_VERSION = 1
+"""Of all that decides an answer here, so that the cache gives no older one."""
+_PROPOSED, _RECALLED, _SURE = 0.1, 0.03, 0.3
+"""How likely a name must be: on the way out, on the way back, and to add a word of its own."""
+_MOST_NAMES = 4
+_LONGEST_NAME = 8
+"""In tokens."""
+_MOST_LINES, _LINES_BEFORE = 60, 15
+_FILLERS = frozenset("my new old temp tmp the var variable".split())
+_CONTROL = """\
+def widest(paths):
+    largest = 0
+    for path in paths:
+        try:
+            largest = max(largest, load(path).width)
+        except OSError as error:
+            report(error)
+    return largest"""
+
+
+class Naming(NamedTuple):
+    text: str
+    fence: str
+    """The language's name on a Markdown code fence."""
+    names: tuple[str, ...]
+
+
+def _stems(name: str) -> set[str]:
+    return {re.sub(r"(?<=...)(?:ing|ed|es|s|e)$", "", word.lower()) for word in split(name)}
+
+
+def _is_plural(name: str) -> bool:
+    return re.search(r"[^isu]s$", name) is not None
+
+
+def _occurrences(name: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\w.$]){re.escape(name)}(?![\w$])")
+
+
+def _excerpt(text: str, name: str) -> str:
+    lines = text.strip("\n").splitlines()
+    first = next((at for at, line in enumerate(lines) if _occurrences(name).search(line)), 0)
+    start = max(first - _LINES_BEFORE, 0) if len(lines) > _MOST_LINES else 0
+    return "\n".join(lines[start : start + _MOST_LINES])
+
+
+class _Reader:
+    def __init__(self, model: Model, fence: str) -> None:
+        self._model = model
+        self._fence = fence
+
+    def _chat(self, code: str, question: str, begun: str) -> list[Turn]:
+        asked = f"```{self._fence}\n{code}\n```\n\n{question}"
+        return [Turn("user", asked), Turn("assistant", begun)]
+
+    def others(self, code: str, name: str, least: float) -> Iterator[tuple[str, float]]:
+        """Names for a variable, the likeliest first, each with the chance of its first token."""
+        question = f"Give another name for the variable `{name}` that means the same."
+        begun = f"The variable `{name}` could be renamed to `"
+        go_on = self._model.begin(self._chat(code, question, begun))
+        options = go_on([], 1)[0].options
+        for first in sorted(options, key=lambda token: -options[token])[:_MOST_NAMES]:
+            if (chance := math.exp(options[first])) < least:
+                return
+            written, text = [first], first.text
+            while "`" not in text and END not in written and len(written) < _LONGEST_NAME:
+                written += [step.taken for step in go_on(written, 2)]
+                text = "".join(token.text for token in written)
+            if found := re.match(r"([a-z][A-Za-z_]*)`", text):
+                yield found[1], chance
+
+    def agrees(self, code: str, old: str, new: str) -> bool:
+        question = f"Does the name `{new}` mean the same as `{old}` here? Answer Yes or No."
+        options = self._model.begin(self._chat(code, question, ""))([], 1)[0].options
+        return max(options, key=options.__getitem__).text.strip().lower() == "yes"
+
+    def returns(self, code: str, old: str, new: str) -> bool:
+        """Whether the words that the new name drops come back. An abbreviation may come in full."""
+        if not (lost := _stems(old) - _stems(new)):
+            return True
+        for back, _ in self.others(_occurrences(old).sub(new, code), new, _RECALLED):
+            if all(any(stem.startswith(word) for stem in _stems(back)) for word in lost):
+                return True
+        return False
+
+    def synonyms(self, code: str, old: str) -> list[str]:
+        words = {stem for name in re.findall(r"[A-Za-z_]+", code) for stem in _stems(name)}
+        sound = [
+            new
+            for new, chance in self.others(code, old, _PROPOSED)
+            if not _occurrences(new).search(code)
+            and 0 <= len(split(new)) - len(split(old)) <= 1
+            and len(new) > 2
+            and _is_plural(new) == _is_plural(old)
+            and _stems(new) != _stems(old)
+            and not (_stems(new) - _stems(old)) & _FILLERS
+            # Nothing comes back to check a word that is only added, so the code must vouch for it.
+            and (not _stems(new) > _stems(old) or _stems(new) <= words or chance >= _SURE)
+        ]
+        agreed = [new for new in sound if self.agrees(code, old, new)]
+        return [new for new in agreed if self.returns(code, old, new)]
+
+    def is_able(self) -> bool:
+        """A model must tell an easy synonym from an opposite, and answer as it is asked."""
+        return (
+            self.agrees(_CONTROL, "error", "exception")
+            and self.returns(_CONTROL, "error", "exception")
+            and not self.returns(_CONTROL, "largest", "smallest")
+        )
+
+
+def _cached(model: Model, question: object, answer: Callable[[], Any] | None) -> Any:
+    """None if there is no answer yet, and no way to get one."""
+    name = hashlib.sha256(ascii((_VERSION, model.identity, question)).encode()).hexdigest()
+    folder = user_cache_path("codemark", appauthor=False) / "names"
+    with contextlib.suppress(OSError, ValueError):
+        return json.loads((folder / name).read_bytes())
+    try:
+        found = answer() if answer else None
+    except Refused:
+        return None
+    if found is not None:
+        with contextlib.suppress(OSError):  # A home that cannot be written only costs time.
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            write_atomically(folder / name, json.dumps(found).encode())
+    return found
+
+
+def propose_names(
+    choice: ModelChoice, namings: Sequence[Naming], on_done: Callable[[], None] = lambda: None
+) -> list[dict[str, tuple[str, ...]]]:
+    """For each unit, the names that mean the same as each of its variables', the likeliest first.
+
+    Units are asked about in parallel, and in order while the time budget lasts.
+    """
+    found: list[dict[str, tuple[str, ...]]] = [dict.fromkeys(one.names, ()) for one in namings]
+    model = choice.model if any(found) else None
+    if model is None or not _cached(model, _CONTROL, _Reader(model, "python").is_able):
+        return found
+
+    def ask(number: int) -> None:
+        text, fence, names = namings[number]
+        for name in names:
+            if len(name.strip("_")) > 1:  # A letter has no meaning that could be checked.
+                code = _excerpt(text, name)
+                answer = functools.partial(_Reader(model, fence).synonyms, code, name)
+                in_time = None if choice.budget.is_spent else answer
+                found[number][name] = tuple(_cached(model, (code, fence, name), in_time) or ())
+
+    choice.budget.share(ask, range(len(namings)), model.slots, lambda _: on_done())
+    return found

@@ -1,0 +1,133 @@
+"""A real llama-server and a real Ollama, from scripts/model-servers, with a small model."""
+
+import os
+import random
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from codemark import CodemarkError
+from codemark.models.budget import Budget
+from codemark.models.choice import ModelChoice
+from codemark.models.launching import llama_server
+from codemark.models.model import END, Refused, Turn, greedy
+from codemark.models.servers import connect
+from codemark.project.config import Config
+from codemark.rewrite.sampling import Order, Sampler
+from codemark.scheme.space import Signal
+from codemark.scheme.tokenised import PROSE
+
+SMALL = {"LLAMA_ARG_THREADS": "1", "LLAMA_ARG_CTX_SIZE": "1024", "OMP_NUM_THREADS": "1"}
+ASKED = Turn("user", "Go on.")
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(
+        f"{name} is not on the PATH; run scripts/model-servers"
+    )
+
+
+def llama_servers(parent):
+    return [child for child in parent.children(True) if child.name() == "llama-server"]
+
+
+@pytest.fixture(scope="module")
+def llama(gguf_file):
+    program("llama-server")
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        ModelChoice(Config(model=gguf_file), [], print) as choice,
+    ):
+        for name, value in SMALL.items():
+            patch.setenv(name, value)
+        choice.prepare()
+        (server,) = llama_servers(psutil.Process())
+        yield choice.model
+    assert not server.is_running()
+
+
+@pytest.fixture(scope="module")
+def ollama(gguf_file, tmp_path_factory):
+    home, command = tmp_path_factory.mktemp("ollama"), program("ollama")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        host = f"127.0.0.1:{probe.getsockname()[1]}"
+    own = {"HOME": str(home), "OLLAMA_HOST": host, "OLLAMA_NO_CLOUD": "1", "OLLAMA_VULKAN": "0"}
+    own["OLLAMA_MODELS"] = str(home / "models")
+    options = {"env": os.environ | own, "cwd": home, "stderr": subprocess.DEVNULL}
+    settings = "PARAMETER num_thread 1\nPARAMETER num_ctx 256\n"
+    (home / "Modelfile").write_text(f"FROM {gguf_file}\n{settings}")
+    with subprocess.Popen([command, "serve"], stdout=subprocess.DEVNULL, **options) as server:
+        try:
+            while server.poll() is None and subprocess.run([command, "list"], **options).returncode:
+                time.sleep(0.1)
+            subprocess.run([command, "create", "small"], check=True, **options)
+            yield connect(f"http://{host}/v1", "small", print, is_named=True)
+        finally:
+            server.terminate()
+
+
+@pytest.fixture(params=["llama", "ollama"])
+def model(request, gguf_file):
+    return request.getfixturevalue(request.param)
+
+
+def test_a_turn_is_continued_with_its_options(model):
+    first, second, *_ = model.begin([ASKED, Turn("assistant", "1, 2, 3, 4")])([], 3)
+    assert first.taken.text == "," == max(first.options, key=first.options.get).text
+    assert len(second.options) > 5 and max(second.options.values()) < 0
+
+
+def test_a_reply_ends(model):
+    go_on, written = model.begin([Turn("user", "1+1?"), Turn("assistant", "1+1 equals 2")]), []
+    while END not in written and len(written) < 6:
+        (step, *_) = go_on(written, 1)
+        written.append(END if END in step.options else step.taken)
+    assert END in written
+
+
+def test_characters_of_several_tokens_come_whole(model):
+    reply = greedy(model, [ASKED, Turn("assistant", "🎉 ok 🎉 ok 🎉 ok")], 4, "\n")
+    assert reply.startswith(" 🎉") and "\ufffd" not in reply
+
+
+def test_the_key_steers_it(model, keys):
+    order = Order(
+        [ASKED, Turn("assistant", "I like to eat")], "I like to eat", PROSE.scanner, bool, 9
+    )
+    samplers = [Sampler(model, order, Signal(key), 40.0) for key in keys(4)]
+    assert len({sampler.sample(random.Random(0), Budget(None)) for sampler in samplers}) > 1
+    assert all(sampler.forks for sampler in samplers)
+
+
+def test_a_prompt_beyond_the_context_is_refused_and_not_cut(model):
+    with pytest.raises(Refused, match="context"):
+        model.begin([Turn("user", "1, " * 999), Turn("assistant", "")])([], 1)
+
+
+def test_a_file_that_is_no_model_is_an_error(tmp_path):
+    (file := tmp_path / "broken.gguf").write_text("nothing")
+    with pytest.raises(CodemarkError, match="did not start"):
+        llama_server(program("llama-server"), file, "cpu", print).__enter__()
+
+
+def test_the_server_has_no_key_and_stops_even_if_codemark_is_killed(gguf_file, key):
+    program("llama-server")
+    script = (
+        "from codemark.models.choice import *\n"
+        f"choice = ModelChoice(Config(model={gguf_file!r}), [], print)\n"
+        "choice.prepare(); print(flush=True); input()"
+    )
+    environment = os.environ | SMALL | {"CODEMARK_KEY": key.secret.hex()}
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", script], env=environment, **pipes) as codemark:
+        codemark.stdout.readline()
+        (server,) = llama_servers(psutil.Process(codemark.pid))
+        assert key.secret.hex() not in str(server.environ())
+        codemark.kill()
+    server.wait(30)
