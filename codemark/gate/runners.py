@@ -105,22 +105,29 @@ class Command:
     folder: Path
     script: str
     """What npm runs for it, or else the line itself."""
+    depth: int = 0
+    """How many npm commands stand between the line and the script's last program."""
 
     @classmethod
     def of(cls, line: str, sources: Sources) -> Command:
         npm = re.fullmatch(r"npm (?:--prefix (.+) )?(?:run )?([\w:-]+)( --ignore-scripts)?", line)
+        if not npm:
+            return cls(line, sources.root, line)
         folder = sources.root
         with contextlib.suppress(ValueError):
-            folder = folder.joinpath(*shlex.split(npm[1] or "")) if npm else folder
-        scripts = table(sources.section(folder / "package.json", "scripts")) if npm else {}
-        return cls(line, folder, str(scripts.get(npm[2], line)) if npm else line)
+            folder = folder.joinpath(*shlex.split(npm[1] or ""))
+        scripts = dict(table(sources.section(folder / "package.json", "scripts")))
+        script, depth = f"npm run {npm[2]}", 0
+        while (last := re.search(r"\bnpm run ([\w:-]+)$", script)) and last[1] in scripts:
+            script, depth = script[: last.start()] + str(scripts.pop(last[1])), depth + 1
+        return cls(line, folder, script, depth)
 
     def ends_in(self, program: str) -> bool:
         """Whether added arguments would go to this program."""
         return bool(re.search(program, re.split(r"[;&|<>]", self.script)[-1].strip()))
 
     def plus(self, *words: object) -> str:
-        return self.line + " --" * (self.script != self.line) + f" {process.quoted(words)}"
+        return self.line + " --" * self.depth + f" {process.quoted(words)}"
 
     def only(self, names: Collection[str]) -> str | None:
         """The command for just these tests, if its runner can be told."""

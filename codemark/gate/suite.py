@@ -266,7 +266,7 @@ class Suite:
         unseen = [
             p for p in originals if p not in self.loaded and (p.suffix != ".py" or not logged)
         ]
-        if part.command.script != part.command.line:
+        if part.command.depth and self._parts[1:]:  # Python's files have their own command.
             unseen = [path for path in unseen if path.suffix != ".py"]
         spoiled = {**originals, **dict.fromkeys(unseen, _NOT_CODE)}
         if unseen and self._failure(part, *self._execute(part, spoiled)):

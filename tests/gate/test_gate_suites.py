@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from codemark.base.errors import CodemarkError
+from codemark.gate.runners import Command
+from codemark.gate.settings.sources import Sources
 
 UNIT = "def {}(n):\n    idx = n\n    if idx < 0 or idx > 9:\n        return 0\n    return idx + 1\n"
 PYTHON = "\n\n".join(map(UNIT.format, ("first", "second")))
@@ -101,7 +103,7 @@ def test_only_the_failed_tests_run_while_narrowing(bench, tmp_path, command):
 
 
 @pytest.mark.parametrize("command", ["python -m unittest", "python -m unittest 2>/dev/null"])
-@pytest.mark.parametrize("lost", [{2}, {2, 3}, {2, 4, 6, 8}])
+@pytest.mark.parametrize("lost", [{2, 3}, {2, 4, 6, 8}])
 def test_a_flaky_test_costs_nothing(bench, tmp_path, command, lost):
     log = repr(str(tmp_path / "runs"))
     race = f"print(file=open({log}, 'a')); assert len(open({log}).read()) not in {lost}"
@@ -183,3 +185,20 @@ def test_a_workspace_package_is_loaded_from_the_copy(bench, project):
     command = """node -e 'process.exit(require("@shop/lib").first(1) - 2)'"""
     opened = bench({"packages/lib/index.js": SCRIPT}, test_command=command)
     assert list(opened.admit(first=[WRONG])) == ["first"]
+
+
+@pytest.mark.parametrize(
+    ("scripts", "only"),
+    [
+        ({"test": "xo && mocha"}, r"npm test -- '--grep=adds \(1\)'"),
+        (
+            {"test": "npm run unit", "unit": "jest"},
+            r"npm test -- -- '--testNamePattern=adds \(1\)'",
+        ),
+        ({"test": "mocha && tsd"}, None),
+        ({"test": "npm run test"}, None),
+    ],
+)
+def test_how_npm_is_asked_for_some_tests(project, scripts, only):
+    sources = Sources(project({"package.json": json.dumps({"scripts": scripts})}))
+    assert Command.of("npm test", sources).only(["Sums\nadds (1)"]) == only

@@ -35,6 +35,7 @@ RENAME, LONGER = ("idx", "index"), ("    print(", "    print()\n    print(")
 UNUSED = ("    return", "    extra = 0\n    return")
 MISTYPED = (" + 1", ' + ""')
 LOOSE = (" === 1", " == 1")
+ELSEWHERE = {"filePath": "gone/lib.js", "messages": [{"line": 1, "message": "No."}]}
 PYTHON_TOOLS = [
     ("ruff", {"ruff.toml": "fix = true\nunsafe-fixes = true\nlint.select = ['F']"}, UNUSED, "F841"),
     ("flake8", {"tox.ini": "[testenv:lint]\ncommands = flake8 ."}, UNUSED, "F841"),
@@ -192,7 +193,11 @@ def fake_eslint(project, body):
 
 @pytest.mark.parametrize(
     ("failing", "reason"),
-    [("{ echo Oops; exit 2; }", "eslint failed (Oops)"), ("sleep 9", "eslint did not finish")],
+    [
+        ("{ echo Oops; exit 2; }", "eslint failed (Oops)"),
+        ("sleep 9", "eslint did not finish"),
+        (f"{{ echo '{json.dumps([ELSEWHERE])}'; exit 1; }}", "eslint reported on gone/lib.js"),
+    ],
 )
 def test_a_tool_that_breaks_does_not_pass_for_clean(bench, project, failing, reason):
     fake_eslint(project, f"grep -q index lib.js && {failing}; echo []")

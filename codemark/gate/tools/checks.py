@@ -115,7 +115,12 @@ class ToolCheck(Check):
             raise Broken(
                 f"{self.name} failed ({errors[0].strip()[:200] if errors else outcome.last_line})"
             )
-        return [Finding(scratch.original(entry[0], folder), *entry[1:]) for entry in entries]
+        found = [Finding(scratch.original(entry[0], folder), *entry[1:]) for entry in entries]
+        ours = {path.name for path in self.setup.paths}
+        for (name, *_), finding in zip(entries, found, strict=True):
+            if finding.path is None and Path(name).name in ours and not tool.whole:
+                raise Broken(f"{self.name} reported on {name}, which is not in the scratch copy")
+        return found
 
 
 class CommandCheck(Check):
