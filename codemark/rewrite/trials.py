@@ -82,7 +82,7 @@ class Trials:
             base = self._suite.scratch.base
             folders = {job: Path(tempfile.mkdtemp(dir=base)) for job in jobs}
             own = {job: Proposal(comparison.paired(job, paired[job], folders[job])) for job in jobs}
-            found = self._passes(dict(changes) | own, [])
+            found = self._passes(own, [])
             for job in jobs:
                 self.compared[job], difference = comparison.findings(folders[job])
                 differences.update({job: difference} if difference else {})
@@ -105,7 +105,8 @@ class Trials:
 
     def objections(self, changes: list[Change]) -> Rejections:
         rejected: Rejections = []
-        for check in (self._failing, self._unlike, self._uncovered):
+        # The comparison names the culprits in one run, and tells the model more than a failure.
+        for check in (self._unlike, self._failing, self._uncovered):
             rejected += check(changes)
             refused = {job for (job, _), _ in rejected}
             changes = [change for change in changes if change[0] not in refused]

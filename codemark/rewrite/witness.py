@@ -246,12 +246,15 @@ def paired(new: Any) -> Any:
                 os._exit(0)
         os.close(writing)
         with io_open(reading, "rb") as report, io_open(path, "ab") as findings:
-            findings.write(report.read())
+            findings.write(found := report.read())
         os.waitpid(child, 0)
+        if found.strip(b"=\n"):  # The tests can then go on, and show the other functions' faults.
+            running[0] = old
 
     @functools.wraps(new)
     def function(*arguments: Any, **keywords: Any) -> Any:
-        if "codemark_is_comparing" not in sys.__dict__ and (number := next(calls)) in _CALLS:
+        is_open = running[0] is new and "codemark_is_comparing" not in sys.__dict__
+        if is_open and (number := next(calls)) in _CALLS:
             with contextlib.suppress(OSError):
                 witness((arguments, keywords), number)
         return running[0](*arguments, **keywords)

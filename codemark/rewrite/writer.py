@@ -15,6 +15,9 @@ from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.sampling import Fork, Order, Sampler, carriers_in, z_score
 from codemark.scheme.space import Signal
 
+_MOST_REPEATS = 6
+"""In a row. A repeat costs the model nothing, and makes the next less likely."""
+
 
 @dataclass(frozen=True)
 class Brief:
@@ -52,7 +55,7 @@ class Writer:
         return z_score(carriers_in(text, job.file.language.reader.scanner) & recorded, self.signal)
 
     def replies(self, job: UnitJob, brief: Brief) -> Iterator[str]:
-        """Whole replies, the head included, until the time is up. Raises Refused."""
+        """Different replies, with their head, until they or the time run out. Raises Refused."""
         template, source = self.prompts.template(brief.prompt), brief.values["source"]
         head = brief.values["head"] if template.rstrip().endswith("$head") else ""
         order = Order(
@@ -70,7 +73,9 @@ class Writer:
         asked = (template, brief.values | {"problem": ""}, brief.context, brief.least)
         settings = (self.model.identity, self.config.strength, self.config.family)
         name = self.journal.name((asked, settings, self.signal.frequency))
-        while True:
+        seen: set[str] = set()
+        repeats = 0
+        while repeats < _MOST_REPEATS:
             if (known := self.journal.recall(name := self.journal.name(name))) is None:
                 earlier = len(sampler.forks)
                 try:
@@ -81,4 +86,8 @@ class Writer:
                     return
                 self.journal.keep(name, known := (reply, list(sampler.forks)[earlier:]))
             forks |= dict.fromkeys(map(tuple, known[1]))
-            yield head + known[0]
+            spelling = "".join((known[0].partition("```")[0] if head else known[0]).split())
+            repeats = repeats + 1 if spelling in seen else 0
+            seen.add(spelling)
+            if not repeats:
+                yield head + known[0]

@@ -80,7 +80,7 @@ def test_a_broken_candidate_is_repaired_in_later_rounds(rewrite, key):
     assert is_one_of(run.text, LIB, BODY, GOOD) and run.rewritten == 1
     assert run.reasons[-1][1] == 2 and "agrees with the original" in run.reasons[-1][2]
     assert [p for p in run.prompts if "was refused" in p and "expected ':'" in p]
-    assert [p for p in run.prompts if "AssertionError: wrong total" in p and "amount -= " in p]
+    assert [p for p in run.prompts if "returns 3, and this returns -3" in p and "amount -= " in p]
     assert ("untested", 0, "no test runs it") in run.reasons
     assert not [prompt for prompt in run.prompts if "untested" in prompt]
     assert key.secret.hex() not in str(rewrite.server.requests)
@@ -153,7 +153,7 @@ def test_a_run_that_the_server_breaks_off_resumes(rewrite):
         rewrite(**replies)
     rewrite.server.interfere = lambda *_: None
     run = rewrite(**replies)
-    assert run.rewritten == 1 and "wrong total" in run.prompts[0]
+    assert run.rewritten == 1 and "returns -3" in run.prompts[0]
 
 
 def test_a_function_that_is_too_long_for_the_server_stays(rewrite):

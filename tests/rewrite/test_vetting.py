@@ -55,8 +55,10 @@ def test_javascript_may_declare_variables_but_not_assign_to_globals():
 
 
 @pytest.mark.parametrize(("kind", "fewest", "most"), [("correct", 18, 20), ("wrong", 0, 0)])
-def test_the_benchmark_of_refactorings(kind, fewest, most):
+def test_the_benchmark_of_refactorings(kind, fewest, most, tmp_path):
     verdicts = refactorings.verdicts(kind)
     assert len(verdicts) == 20
     assert fewest <= sum(kept for kept, _ in verdicts.values()) <= most
-    assert not [reason for _, reason in verdicts.values() if reason.startswith("tests failed")]
+    for case in refactorings.CASES.values():  # No test notices any of them.
+        new = case[kind] if case[kind][0] != " " else case["original"] + case[kind]
+        exec(f"import math\n{new}{case['tests']}", {"pytest": pytest, "tmp_path": tmp_path})
