@@ -20,6 +20,7 @@ from codemark.gate.runners import Command, Tally, pytest_tally, shown_names, tal
 from codemark.gate.scratch import Scratch, digest
 from codemark.gate.settings.sources import Sources
 from codemark.gate.tools.findings import Finding
+from codemark.languages import name_of
 
 _NOTHING_COLLECTED = 5
 _NOT_CODE = b"\n)]} codemark checks that the tests read this file\n"
@@ -214,7 +215,7 @@ class Suite:
             elif part.meter and part.meter.line != line:
                 part.meter = None
         self._adopt(part, outcome, tally, originals)
-        self._find_loaded(part, log, originals)
+        self._find_loaded(part, log, originals, detected=detected)
 
     def _refuse(self, part: _Part, outcome: Outcome, originals: Mapping[Path, bytes]) -> None:
         if outcome.status is None:
@@ -252,7 +253,9 @@ class Suite:
         self._results[digest(originals)] = Result(None, [*earlier.missed, *missed])
         self._parts.append(part)
 
-    def _find_loaded(self, part: _Part, log: Path, originals: Mapping[Path, bytes]) -> None:
+    def _find_loaded(
+        self, part: _Part, log: Path, originals: Mapping[Path, bytes], *, detected: bool
+    ) -> None:
         logged = log.read_bytes().split(b"\0") if log.exists() else []
         executed = {Path(os.fsdecode(name)) for name in logged}
         self.loaded |= {path for path in originals if self.scratch.twin(path) in executed}
@@ -266,8 +269,8 @@ class Suite:
         unseen = [
             p for p in originals if p not in self.loaded and (p.suffix != ".py" or not logged)
         ]
-        if part.command.depth and self._parts[1:]:  # Python's files have their own command.
-            unseen = [path for path in unseen if path.suffix != ".py"]
+        if detected:  # Each language has its own command.
+            unseen = [p for p in unseen if (name_of(p) == "javascript") == bool(part.command.depth)]
         spoiled = {**originals, **dict.fromkeys(unseen, _NOT_CODE)}
         if unseen and self._failure(part, *self._execute(part, spoiled)):
             self.loaded.update(unseen)
