@@ -22,10 +22,10 @@ from codemark.base.textfile import write_atomically
 from codemark.models.choice import ModelChoice
 from codemark.models.model import END, Model, Refused, Turn
 
-_VERSION = 1
+_VERSION = 2
 """Of all that decides an answer here, so that the cache gives no older one."""
-_PROPOSED, _RECALLED, _SURE = 0.1, 0.03, 0.3
-"""How likely a name must be: on the way out, on the way back, and to add a word of its own."""
+_PROPOSED, _SURE = 0.1, 0.3
+"""How likely a name must be: at all, and to add a word that the code does not have."""
 _MOST_NAMES = 4
 _LONGEST_NAME = 8
 """In tokens."""
@@ -77,14 +77,14 @@ class _Reader:
         asked = f"```{self._fence}\n{code}\n```\n\n{question}"
         return [Turn("user", asked), Turn("assistant", begun)]
 
-    def others(self, code: str, name: str, least: float) -> Iterator[tuple[str, float]]:
+    def others(self, code: str, name: str) -> Iterator[tuple[str, float]]:
         """Names for a variable, the likeliest first, each with the chance of its first token."""
         question = f"Give another name for the variable `{name}` that means the same."
         begun = f"The variable `{name}` could be renamed to `"
         go_on = self._model.begin(self._chat(code, question, begun))
         options = go_on([], 1)[0].options
         for first in sorted(options, key=lambda token: -options[token])[:_MOST_NAMES]:
-            if (chance := math.exp(options[first])) < least:
+            if (chance := math.exp(options[first])) < _PROPOSED:
                 return
             written, text = [first], first.text
             while "`" not in text and END not in written and len(written) < _LONGEST_NAME:
@@ -102,16 +102,15 @@ class _Reader:
         """Whether the words that the new name drops come back. An abbreviation may come in full."""
         if not (lost := _stems(old) - _stems(new)):
             return True
-        for back, _ in self.others(_occurrences(old).sub(new, code), new, _RECALLED):
-            if all(any(stem.startswith(word) for stem in _stems(back)) for word in lost):
-                return True
-        return False
+        # Only the likeliest counts: among the others are the opposites that the model confuses.
+        back, _ = next(self.others(_occurrences(old).sub(new, code), new), ("", 0))
+        return all(any(stem.startswith(word) for stem in _stems(back)) for word in lost)
 
     def synonyms(self, code: str, old: str) -> list[str]:
         words = {stem for name in re.findall(r"[A-Za-z_]+", code) for stem in _stems(name)}
         sound = [
             new
-            for new, chance in self.others(code, old, _PROPOSED)
+            for new, chance in self.others(code, old)
             if not _occurrences(new).search(code)
             and 0 <= len(split(new)) - len(split(old)) <= 1
             and len(new) > 2

@@ -22,7 +22,7 @@ THESAURUS = {
     "delay": "pause pauses wait attempts my_delay",
     **dict.fromkeys(("pause", "pauses", "wait", "attempts"), "delay"),
     "remaining": "elapsed left",
-    "elapsed": "spent",
+    "elapsed": "spent spent remaining",
     "left": "remaining_tries",
     "header": "content_header raw_header head1 top",
     "x": "attempt",
