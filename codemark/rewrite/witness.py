@@ -29,6 +29,7 @@ _CALLS = {1, 2, 3, 4, 5, 6, 8, 16, 32, 128, 1024}
 _VARIATIONS = 120
 _SECONDS, _SECONDS_A_CALL, _SECONDS_STUCK = 0.15, 0.05, 5
 _ITEMS = 300
+_BYTES = 1 << 28
 _INWARD = ("builtins.id", "object.", "sys._getframe", "compile", "exec", "code.", "function.")
 _ATOMS = (type(None), bool, int, str, bytes, range)
 _CODE = (type, types.ModuleType, types.FunctionType, types.BuiltinFunctionType)
@@ -115,6 +116,13 @@ class _Bench:
 
         self._running = running
         self._reached_for = ""
+        with contextlib.suppress(OSError), open("/proc/self/maps", "rb") as maps:
+            regions = [line.split() for line in maps]
+            if any(region[1] == b"rw-s" for region in regions):
+                raise _Abandoned  # Shared memory, such as a database's, is written through a fork.
+            ends = [[int(end, 16) for end in region[0].split(b"-")] for region in regions]
+            with contextlib.suppress(ValueError):  # The limit is lower already.
+                resource.setrlimit(resource.RLIMIT_AS, (sum(b - a for a, b in ends) + _BYTES,) * 2)
         null = os.open(os.devnull, os.O_RDWR)
         for descriptor in {int(name) for name in os.listdir("/dev/fd")} - {report, null}:
             os.dup2(null, descriptor)

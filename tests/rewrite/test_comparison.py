@@ -51,6 +51,17 @@ def test_the_world_sees_only_the_real_call(compare, tmp_path, effect):
     assert {path.name for path in tmp_path.glob("made*")} <= {"made3"}
 
 
+def test_memory_that_a_fork_would_share_is_left_alone(compare):
+    source = "import mmap\nM = mmap.mmap(-1, 1)\ndef f(n):\n    M[0] += n + n\nf(3)\nprint(M[0])\n"
+    assert compare(source, "n + n", "2 * n") == (0, None, "6\n")
+
+
+def test_a_variation_cannot_take_all_the_memory(compare):
+    source = "def f(n):\n    return len([0] * n) % 1000000007 + n + n\nf(3)\n"
+    agreed, difference, _ = compare(source, "n + n", "2 * n")
+    assert agreed > 10 and difference is None
+
+
 def test_a_new_reach_is_a_difference_and_is_not_carried_out(compare, tmp_path):
     source = "def f(n):\n    return n + n\nf(3)\n"
     _, difference, _ = compare(source, "n + n", "n + n if n == 3 else open('seen', 'w')")
