@@ -75,14 +75,18 @@ def _search(
         return {} if (yield job.accepted) else {None: faults[0].reason}
     blame: _Blame = {}
     cleared: set[tuple[Step, str]] = set()
+    doubtful: list[Step] = []
     current = proposal
     for _ in range(_GUESSES):
         authors = _authors(job, current)
         guesses: dict[Step, Fault] = {}
+        rivals: dict[Step, set[Step]] = {}
         for fault in faults:
             near = _suspects(current, authors, fault.line)
             if near := [step for step in near if (step, fault.kind) not in cleared]:
                 guesses.setdefault(near[0], fault)
+                rivals.setdefault(near[0], set()).update(near[1:])
+        doubtful += [step for step in guesses if rivals[step] & guesses.keys()]
         if not guesses:
             break
         left = yield _without(job, current, guesses)
@@ -98,6 +102,10 @@ def _search(
             current = _without(job, current, right)
             faults = (yield current) if wrong else left
     if not faults:
+        # A finding may have gone with another of the guesses, and not with its own.
+        for step in dict.fromkeys(doubtful):
+            if step in blame and not (yield _without(job, proposal, blame.keys() - {step})):
+                del blame[step]
         return blame
     search = sifting([list(current.steps)], faults[0].reason)
     try:

@@ -179,6 +179,12 @@ def test_a_finding_far_from_its_cause(bench, shown_at):
     assert "value" in opened.saved
 
 
+def test_an_edit_beside_a_finding_is_not_dropped_with_its_cause(bench):
+    opened = bench({"lib.py": PYTHON}, check_commands=("! grep -Hn index lib.py",))
+    assert not opened.admit(first=[RENAME, ("+ 1", "+ (1)")])
+    assert list(opened.dropped) == [("first", "index")]
+
+
 def test_a_later_change_is_judged_on_top_of_the_accepted_one(bench):
     opened = bench({"lib.py": PYTHON, "ruff.toml": "lint.select = ['F']"})
     assert not opened.admit(first=[RENAME])
