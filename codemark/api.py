@@ -33,6 +33,7 @@ def mark(
     output: PathLike | None = None,
     check: bool = False,
     diff: bool = False,
+    profile: str | None = None,
 ) -> MarkResult:
     """Mark files and folders. What is not given comes from the environment and the project.
 
@@ -45,7 +46,7 @@ def mark(
     resolved = resolve(_listed(paths))
     root = find_root(resolved[0])
     given = {"model": model, "mode": mode, "strength": strength, "test_command": test_command}
-    config = load_config(root).updated(given, "mark()")
+    config = load_config(root).updated(given | {"profile": profile}, "mark()")
     request = Request(
         root,
         resolved,
@@ -67,6 +68,8 @@ def verify(
     alpha: float = 1e-6,
     tags: Iterable[str] = (),
     fixed_tags: Iterable[str] = (),
+    registry: PathLike | None = None,
+    blind: bool = False,
     extract: bool = False,
 ) -> VerifyResult:
     """Look for the mark of one key or several in files, folders, archives and git URLs.
@@ -80,7 +83,16 @@ def verify(
     keys = [key] if isinstance(key, Key) else list(key or ())
     if not all(isinstance(one, Key) for one in keys) or (key is not None and not keys):
         raise CodemarkError("key must be a Key or a list of them; make one with Key.from_hex")
+    if blind and registry is not None:
+        raise CodemarkError("a blind search uses no registry; give only one of the two")
     request = pipeline.Request(
-        _listed(targets), keys, alpha, _listed(tags), extract, fixed_tags=_listed(fixed_tags)
+        _listed(targets),
+        keys,
+        alpha,
+        _listed(tags),
+        extract,
+        fixed_tags=_listed(fixed_tags),
+        registry=None if registry is None else Path(registry),
+        blind=blind,
     )
     return pipeline.run(request, Progress()).result

@@ -21,6 +21,7 @@ from codemark.project.discovery import shown
 from codemark.project.git import changes
 from codemark.project.git.stash import Stash, find_stash
 from codemark.project.record import RECORD_FILE
+from codemark.registry.store import REGISTRY_FILE
 
 from .checking import markable, print_units, request_for, selection_of
 from .context import Project, is_committing
@@ -33,6 +34,10 @@ def _paths(project: Project) -> list[Path]:
         return changes.changed_since(repository, since)
     staged = changes.staged(repository)
     return staged if staged or is_committing() else changes.tracked(repository)
+
+
+def _state_files(project: Project) -> list[Path]:
+    return [project.root / name for name in (RECORD_FILE, REGISTRY_FILE)]
 
 
 def _half_staged(selection: Selection, stash: Stash) -> list[UnitJob]:
@@ -56,16 +61,16 @@ def _add_command(paths: list[Path]) -> str:
 
 def _is_blocked(project: Project, selection: Selection, stash: Stash) -> bool:
     """Whether marking must wait for the user to stage something. If so, say what."""
-    record = project.root / RECORD_FILE
+    unstaged = [path for path in _state_files(project) if path in stash.files]
     if jobs := _half_staged(selection, stash):
         print("These functions have unstaged changes too, which marking could break:")
         print_units(jobs)
-        paths = [*dict.fromkeys(job.file.path for job in jobs), *[record] * (record in stash.files)]
+        paths = [*dict.fromkeys(job.file.path for job in jobs), *unstaged]
         print(f"Stage each function whole, and commit again:\n  {_add_command(paths)}")
-    elif record in stash.files:
-        print("The record has unstaged changes. Stage it, and commit again:")
-        print(f"  {_add_command([record])}")
-    return bool(jobs) or record in stash.files
+    elif unstaged:
+        print("The record or the registry has unstaged changes. Stage it, and commit again:")
+        print(f"  {_add_command(unstaged)}")
+    return bool(jobs) or bool(unstaged)
 
 
 def _offered(project: Project, selection: Selection, tag: str | None) -> frozenset[str]:
@@ -80,7 +85,7 @@ def _include_new_record(project: Project) -> int:
     """`git commit -a` and `git add -u` pass over a record that git does not track yet."""
     repository = project.repository
     new = changes.untracked(repository, project.root / STATE_FOLDER) if is_committing() else []
-    if project.root / RECORD_FILE not in new:
+    if not any(path in new for path in _state_files(project)):
         return 0
     if "next-index" in os.environ["GIT_INDEX_FILE"]:  # `git commit PATH` discards this index.
         print(f"The record belongs in this commit:\n  {_add_command(new)}")
@@ -113,7 +118,7 @@ def mark_staged(project: Project, tag: str | None) -> int:
         return 1
 
     record = project.root / RECORD_FILE
-    before = {path: _read(path) for path in (*waiting, record)}
+    before = {path: _read(path) for path in (*waiting, *_state_files(project))}
     request = replace(request, paths=waiting, offered=_offered(project, selection, tag))
     with TerminalProgress() as progress:
         result = pipeline.run(request, progress)
@@ -127,7 +132,7 @@ def mark_staged(project: Project, tag: str | None) -> int:
 
     print_summary(result, "Marked", sys.stdout)
     if changed:
-        whole = [path for path in changed if path not in (*partly, record)]
+        whole = [path for path in changed if path not in (*partly, *_state_files(project))]
         print("Review the changes with `git diff`, stage them with the record, and commit again:")
         print(f"  {_add_command([*whole, record.parent])}")
         if partly:

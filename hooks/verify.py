@@ -5,8 +5,10 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
+from pathlib import Path
 
-from codemark.cli.arguments import dispatch
+from codemark.cli import verify
+from codemark.cli.arguments import Parser
 from codemark.cli.main import guarded
 from codemark.project.git.branches import current_branch, is_release
 from codemark.project.keys import has_key
@@ -36,10 +38,27 @@ def _run() -> int:
     if not project.root.samefile("."):
         rest = [os.path.abspath(word) if os.path.lexists(word) else word for word in rest]
     with contextlib.chdir(project.root):
-        found = dispatch(["verify", *rest]) == 0
-    if arguments.expect == "absent" and found:
+        verify.add_arguments(options := Parser(prog="codemark verify"))
+        given = options.parse_intermixed_args(rest)
+        result = verify.report(given)
+        # The project's own units are no copies of themselves.
+        own = given.registry is None
+        copies = [
+            c
+            for c in result.copies
+            if not (own and Path(c.path).resolve() == project.root / c.source)
+        ]
+    if arguments.expect == "present":
+        return int(result.verdict != "marked" and not (given.copies and result.copies))
+    if result.verdict == "marked":
         print("This code carries the mark, and must stay out of here.", file=sys.stderr)
-    return int(found != (arguments.expect == "present"))
+    elif copies:
+        print(
+            "This code is a copy of registered code, and must stay out of here. If it belongs "
+            "here, run `codemark verify --accept` on it.",
+            file=sys.stderr,
+        )
+    return int(result.verdict == "marked" or bool(copies))
 
 
 def main() -> int:

@@ -58,6 +58,8 @@ def openings(path: str, source: bytes) -> Iterator[Opening]:
     suffix = PurePath(path).suffix
     harmless = dialect(suffix).harmless
     parsed = parse(source, dialect_of(suffix), fragments=False)
+    if parsed.document.root.has_error:  # Recovering from it could make prompts depend on marking.
+        raise ValueError("its syntax is beyond the grammar")
     everything = _outermost(parsed.document.root)
     for piece in parsed.pieces:
         (member,), unit = piece.nodes, unit_of(source, piece)

@@ -40,6 +40,7 @@ def count(text: str) -> int:
 _COMMANDS = {
     "init": "make a key, and record its fingerprint in the project",
     "mark": "watermark source code",
+    "register": "let copies of code be located, without changing it",
     "status": "show which files are marked, and what has changed since",
     "verify": "look for the mark in code found elsewhere",
     "audit-model": "ask whether a model was trained on your marked code",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
@@ -42,23 +43,31 @@ def _file_line(file: MarkedFile, width: int, colours: bool) -> str:
     return f"  {inert(file.path):<{width}}  {changed:>14}  {evidence}{rewritten}"
 
 
+def skipped_lines(files: Iterable[tuple[str, str]]) -> list[str]:
+    """Files with their reasons. Those left out as a matter of course are only counted."""
+    lines = []
+    routine: Counter[str] = Counter()
+    for path, reason in files:
+        if reason in LEFT_OUT_BY_DEFAULT:
+            routine[reason.removeprefix("a ").split()[0]] += 1
+        else:
+            lines.append(inert(f"  skipped: {path}: {reason}"))
+    if routine:
+        lines.append("  left out: " + ", ".join(f"{n} {kind}" for kind, n in routine.items()))
+    return lines
+
+
 def print_summary(result: MarkResult, verb: str, stream: TextIO) -> None:
     marked = [file for file in result.files if file.status == "marked"]
     width = min(max((len(file.path) for file in marked), default=0), 60)
     lines = [_file_line(file, width, stream is sys.stdout) for file in marked]
-    routine: Counter[str] = Counter()
     for file in result.files:
         for unit in file.left_alone:
             lines.append(inert(f"  left alone: {file.path}:{unit.line} {unit.name}: {unit.reason}"))
         for edit in file.dropped:
             place = f"{file.path}:{edit.line} {edit.name}"
             lines.append(inert(f"  dropped: {place}: {edit.edit}: {edit.reason}"))
-        if file.status == "skipped" and file.reason in LEFT_OUT_BY_DEFAULT:
-            routine[str(file.reason).removeprefix("a ").split()[0]] += 1
-        elif file.status == "skipped":
-            lines.append(inert(f"  skipped: {file.path}: {file.reason}"))
-    if routine:
-        lines.append("  left out: " + ", ".join(f"{n} {kind}" for kind, n in routine.items()))
+    lines += skipped_lines((f.path, str(f.reason)) for f in result.files if f.status == "skipped")
     if marked:
         units = counted(sum(file.units_changed for file in marked), "function")
         gate = "the tests pass" if any(file.tested for file in marked) else "static checks only"
@@ -68,6 +77,9 @@ def print_summary(result: MarkResult, verb: str, stream: TextIO) -> None:
         lines.append("Nothing was changed.")
     if any(file.status != "skipped" for file in result.files):
         lines.append(f"Evidence in these files together: p = {p_value(result.log10_p)}")
+    if choices := sum(file.choices for file in result.files):
+        listed = counted(choices, "choice")
+        lines.append(f"That is by the key alone. The registry gained {listed}, to weigh snippets.")
     print("\n".join(lines), file=stream)
 
 

@@ -7,6 +7,7 @@ import os
 import shlex
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from codemark.base.errors import CodemarkError
 from codemark.base.textfile import decode_any, write_atomically
@@ -15,6 +16,9 @@ from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.project.keys import read_key
 from codemark.verifying import workers
 from codemark.verifying.urls import without_credentials
+
+if TYPE_CHECKING:
+    from codemark.verifying.results import VerifyResult
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +32,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fixed-tag", action="append", default=[], metavar="T", help="a --tag chosen beforehand")
     add("--extract", action="store_true", help="try every frequency, for a tag that is unknown")
     add("--key-file", action="append", default=[], type=Path, metavar="FILE", help="repeatable")
+    registry = parser.add_mutually_exclusive_group().add_argument
+    registry(
+        "--registry",
+        type=Path,
+        metavar="PATH",
+        help="use this project's, and not the present one's",
+    )
+    registry("--blind", action="store_true", help="use no registry")
+    add("--copies", action="store_true", help="exit with 0 for a located copy too")
+    add("--accept", action="store_true", help="add the copies that are found to the baseline")
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=count, metavar="N", help="processes that read (default: one a core)")
     where("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
@@ -45,18 +59,22 @@ def _command(arguments: argparse.Namespace, targets: list[str]) -> str:
     words = ["codemark", "verify", f"--alpha={arguments.alpha!r}"]
     words += [f"--{flag}={value}" for flag in ("tag", "ref") for value in getattr(arguments, flag)]
     words += [f"--fixed-tag={tag}" for tag in arguments.fixed_tag]
-    words += [f"--{flag}" for flag in ("history", "extract") if getattr(arguments, flag)]
+    words += [f"--{flag}" for flag in ("history", "extract", "blind") if getattr(arguments, flag)]
     words += [f"--key-file=KEY{number}" for number, _ in enumerate(arguments.key_file, 1)]
+    words += ["--registry=REGISTRY"] * bool(arguments.registry)
     paths = (f"./{name}" if name.startswith("-") and name != "-" else name for name in targets)
     return shlex.join([*words, *map(without_credentials, paths)])
 
 
-def run(arguments: argparse.Namespace) -> int:
+def report(arguments: argparse.Namespace) -> VerifyResult:
+    """Search, and print and write what was asked for."""
     targets = list(arguments.targets)
     if arguments.targets_from:
         targets += _listed_targets(arguments.targets_from)
     elif not targets and sys.stdin and not sys.stdin.isatty() and sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         targets = ["-"]
+    if arguments.accept and "-" in targets:
+        raise CodemarkError("--accept knows a copy by its path; save the text to a file first")
     page: Path | None = arguments.html
     if page and (page.is_dir() or not os.access(page.parent, os.W_OK)):
         raise CodemarkError(f"cannot write {page}; name a file in a folder that exists")
@@ -81,6 +99,9 @@ def run(arguments: argparse.Namespace) -> int:
         scheduler=arguments.scheduler,
         keep_text=bool(page) or not arguments.json,
         fixed_tags=arguments.fixed_tag,
+        registry=arguments.registry,
+        blind=arguments.blind,
+        accept=arguments.accept,
     )
     with TerminalProgress() as progress:
         examination = pipeline.run(request, progress)
@@ -98,4 +119,10 @@ def run(arguments: argparse.Namespace) -> int:
         from codemark.reports.summary import summary
 
         print(summary(examination))
-    return int(examination.result.verdict != "marked")
+    return examination.result
+
+
+def run(arguments: argparse.Namespace) -> int:
+    result = report(arguments)
+    is_found = result.verdict == "marked" or (arguments.copies and result.copies)
+    return int(not (is_found or arguments.accept))

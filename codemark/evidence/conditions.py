@@ -11,6 +11,10 @@ OLDER_KEY = (
     "It counts only if the key is older than the suspect code itself, not just older than the "
     "owner's first sight of it: public code can be searched for a key that fits."
 )
+OLDER_REGISTRY = (
+    "The part that rests on the registry counts only if that, too, is older than the suspect code."
+)
+ACCEPTED = "Copies in the baseline were left out, which must not have been done for their scores."
 
 
 def of_tags(keyring: Iterable[Mapping[str, int]]) -> list[str]:

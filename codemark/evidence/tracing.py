@@ -41,6 +41,15 @@ class Trace:
     """Those that may be named, strongest first."""
 
 
+def names_of(tags: Mapping[str, int], prices: Prices) -> dict[int, str | None]:
+    """The tag of each frequency. None where two share one."""
+    names: dict[int, str | None] = {}
+    for tag, frequency in tags.items():
+        if not (isinstance(frequency, Unlisted) and frequency in prices.listed):
+            names[int(frequency)] = None if frequency in names else tag
+    return names
+
+
 def trace(
     scan: Scan, positions: Integers, tags: Mapping[str, int], *, extract: bool, alpha: float
 ) -> Trace:
@@ -50,10 +59,7 @@ def trace(
         return Trace(findings[UNTAGGED], UNTAGGED, 0.0, ())
     prices = Prices(tags, extract=extract)
     penalty = prices.penalty
-    names: dict[int, str | None] = {}
-    for tag, frequency in tags.items():
-        if not (isinstance(frequency, Unlisted) and frequency in prices.listed):
-            names[int(frequency)] = None if frequency in names else tag
+    names = names_of(tags, prices)
 
     def log10_p(frequency: int) -> float:
         return findings[frequency].log10_p + penalty(frequency)

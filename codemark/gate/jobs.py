@@ -12,12 +12,6 @@ from codemark.languages.edits import Style, Unit, apply_edits
 from codemark.languages.markable import Markable
 
 
-@dataclass(frozen=True)
-class Rename:
-    old: str
-    new: str
-
-
 @dataclass(frozen=True, eq=False)
 class Step:
     """One edit among a proposal's, which can be left out without losing the others."""
@@ -34,7 +28,6 @@ class Proposal:
     """A new text for a unit."""
 
     text: bytes
-    renames: tuple[Rename, ...] = ()
     rewritten: bool = False
     steps: tuple[Step, ...] = ()
     """What led here from the unit's accepted text. Without any, it stands or falls as one."""
@@ -46,7 +39,11 @@ class Proposal:
             if (edited := step.redo(text)) != text:
                 text = edited
                 done.append(step)
-        return Proposal(text, self.renames, self.rewritten, tuple(done))
+        return Proposal(text, self.rewritten, tuple(done))
+
+    def after(self, text: bytes, steps: Iterable[Step]) -> Proposal:
+        """With further steps, which have led to that text."""
+        return Proposal(text, self.rewritten, (*self.steps, *steps))
 
 
 @dataclass(eq=False)
@@ -58,6 +55,8 @@ class UnitJob:
     left_alone: str | None = None
     dropped: list[tuple[str, str]] = field(default_factory=list)
     """Each edit that the gate refused, and why."""
+    listed: int = 0
+    """How many choices the registry has for it."""
 
     @property
     def original(self) -> bytes:

@@ -1,9 +1,9 @@
-"""Keep continuation lines under their opening bracket when a rename moves it."""
+"""What a rename does to lines: their length, and those aligned with a bracket that it moves."""
 
 from __future__ import annotations
 
 from codemark.languages.edits import Edit, Style, apply_edits
-from codemark.languages.layout import indent_at, long_lines
+from codemark.languages.layout import columns, indent_at, line_end, long_lines
 from codemark.scheme.scanner import Scanner
 from codemark.scheme.trees import line_start
 
@@ -33,3 +33,13 @@ def realigned(text: bytes, edits: list[Edit], scanner: Scanner, style: Style) ->
     plain, shifted = apply_edits(text, edits), apply_edits(text, edits + shifts)
     limit = style.line_length
     return shifted if long_lines(shifted, limit) <= long_lines(plain, limit) else plain
+
+
+def fits(text: bytes, edits: list[Edit], style: Style) -> bool:
+    """Whether edits that add no lines push none over the limit."""
+    growth: dict[int, int] = {}
+    for start, end, new in edits:
+        line = line_start(text, start)
+        growth[line] = growth.get(line, 0) + len(new) - (end - start)
+    widths = ((columns(text[at : line_end(text, at)]), more) for at, more in growth.items())
+    return not any(width <= style.line_length < width + more for width, more in widths)

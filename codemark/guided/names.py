@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from codemark.base.identifiers import split
 from codemark.evidence.weighing import Tally
-from codemark.gate.jobs import Rename
-from codemark.guided.alignment import realigned
+from codemark.gate.jobs import Proposal, Step
+from codemark.guided.alignment import fits, realigned
 from codemark.languages.edits import ONE_OF_MANY, Edit, Style, apply_edits
-from codemark.languages.layout import columns, line_end, long_lines
+from codemark.languages.layout import long_lines
 from codemark.languages.markable import Markable
 from codemark.languages.naming.candidates import candidates
 from codemark.languages.naming.variables import Variable
@@ -18,7 +18,6 @@ from codemark.models.ranker import Question, Ranker
 from codemark.scheme.reader import read_carriers
 from codemark.scheme.space import Signal, scores
 from codemark.scheme.table import Channel
-from codemark.scheme.trees import line_start
 
 _ALREADY_MARKED = 0.6
 """A name with this much φ stays. That keeps diffs small, and much of an earlier key's mark."""
@@ -43,7 +42,9 @@ class NameMarker:
         *,
         shorten: bool = False,
         insist: bool = False,
+        allows: Callable[[str, str], bool] = lambda old, new: True,
     ) -> None:
+        self._allows = allows
         self._language = language
         self._signal = signal
         self._style = style
@@ -60,16 +61,6 @@ class NameMarker:
         values = self._signal.phi(*zip(*(c or (0, 0) for c in carriers), strict=True)).tolist()
         return [0.0 if c is None else phi for c, phi in zip(carriers, values, strict=True)]
 
-    def _fits(self, text: bytes, edits: list[Edit]) -> bool:
-        """Whether no line is pushed over the limit."""
-        growth: dict[int, int] = {}
-        for start, end, new in edits:
-            line = line_start(text, start)
-            growth[line] = growth.get(line, 0) + len(new) - (end - start)
-        limit = self._style.line_length
-        widths = ((columns(text[at : line_end(text, at)]), more) for at, more in growth.items())
-        return not any(width <= limit < width + more for width, more in widths)
-
     def _logits(self, text: bytes, variable: Variable) -> dict[str, float]:
         """The candidates that could beat the present name, and by how much before the model."""
         (present,) = self._phi(variable, [variable.name])
@@ -82,7 +73,12 @@ class NameMarker:
             name: self._strength * (phi - present) - cost - _ORIGINALS_LEAD
             for (name, cost), phi in zip(costs.items(), self._phi(variable, [*costs]), strict=True)
         }
-        return {n: v for n, v in logits.items() if v > 0 and self._fits(text, variable.renamed(n))}
+        return {
+            name: logit
+            for name, logit in logits.items()
+            if logit > 0 and self._allows(variable.name, name)
+            if fits(text, variable.renamed(name), self._style)
+        }
 
     def _ranked(
         self, text: bytes, choices: list[tuple[Variable, dict[str, float]]]
@@ -105,32 +101,43 @@ class NameMarker:
             order = sorted(totals, key=lambda name: (-round(totals[name], 2), name))
             yield variable, [name for name in order if totals[name] > 0]
 
-    def _rename(self, text: bytes, variables: list[Variable]) -> tuple[bytes, list[Rename]]:
+    def _step(self, variable: Variable, name: str) -> Step:
+        old, context = variable.name, variable.binding.context
+
+        def redo(text: bytes) -> bytes:
+            found = [v for v in self._language.variables(text, self._style) if v.name == old]
+            found.sort(key=lambda v: v.binding.context != context)
+            if not found or name in found[0].taken:
+                return text
+            edits = found[0].renamed(name)
+            return realigned(text, edits, self._language.reader.scanner, self._style)
+
+        return Step("names", f"{old} → {name}", redo)
+
+    def _rename(self, proposal: Proposal, variables: list[Variable]) -> Proposal:
+        text = proposal.text
         choices = [(v, logits) for v in variables if (logits := self._logits(text, v))]
         edits: list[Edit] = []
-        renames: list[Rename] = []
+        given: dict[str, Step] = {}
         for variable, names in self._ranked(text, choices):
-            given = {meaning(split(rename.new)) for rename in renames}
             for name in names:
                 own = variable.renamed(name)
-                if meaning(split(name)) not in given and self._fits(text, edits + own):
+                if meaning(split(name)) not in given and fits(text, edits + own, self._style):
                     edits += own
-                    renames.append(Rename(variable.name, name))
+                    given[meaning(split(name))] = self._step(variable, name)
                     break
-        return realigned(text, edits, self._language.reader.scanner, self._style), renames
+        text = realigned(text, edits, self._language.reader.scanner, self._style)
+        return proposal.after(text, given.values())
 
-    def mark(self, text: bytes) -> tuple[bytes, list[Rename]]:
+    def mark(self, proposal: Proposal) -> Proposal:
         """Variables that are named after others go second, so that `for item in items` agrees."""
-        variables = self._language.variables(text, self._style)
+        variables = self._language.variables(proposal.text, self._style)
         names = {variable.name for variable in variables}
         later = {variable.name for variable in variables if variable.sources & names}
-        text, renames = self._rename(text, [v for v in variables if v.name not in later])
-        if later:
-            if renames:
-                variables = self._language.variables(text, self._style)
-            text, more = self._rename(text, [v for v in variables if v.name in later])
-            renames += more
-        return text, renames
+        first = self._rename(proposal, [v for v in variables if v.name not in later])
+        if later and first.text != proposal.text:
+            variables = self._language.variables(first.text, self._style)
+        return self._rename(first, [v for v in variables if v.name in later])
 
     def _log10_p(self, text: bytes) -> float:
         """The evidence in the names and forms that the verifier will read."""

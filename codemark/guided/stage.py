@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
+import functools
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from pathlib import Path
 
+from codemark.base.phrases import counted
 from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
-from codemark.gate.jobs import Change, FileJob, Proposal, UnitJob
+from codemark.gate.jobs import FileJob, Proposal, UnitJob
 from codemark.guided import strengthening
 from codemark.guided.customs import Customs
-from codemark.guided.marker import GuidedMarker
-from codemark.languages.edits import ONE_OF_MANY
+from codemark.guided.habits import habits_of
+from codemark.guided.marker import Kept, Marker
+from codemark.guided.strengthening import ENOUGH, FOR_A_FILE, FOR_A_PROJECT, carriers_of, strengthen
+from codemark.languages import reader_for
+from codemark.languages.markable import read_source
 from codemark.models.ranker import Ranker
-from codemark.project.config import Config
+from codemark.project.discovery import Project
+from codemark.registry.entries import Choice
 from codemark.scheme.rules import Rule
 from codemark.scheme.sites import Site
 from codemark.scheme.space import Signal
+from codemark.scheme.table import Carriers
 
 _OWN_MARK = -3.0
+_CONCLUSIVE, _WITH_A_MARGIN, _AIM = -6.5, -10.0, -11.0
+"""For a plain project's log10 p. The aim leaves room for what the gate drops."""
+_BEYOND_DOUBT = -40.0
+_ROUNDS = 3
 
 
 def _customs(files: Sequence[FileJob]) -> dict[Sequence[Rule], Customs]:
@@ -39,68 +50,104 @@ def _customs(files: Sequence[FileJob]) -> dict[Sequence[Rule], Customs]:
     return {rules: Customs(rules, found) for rules, found in sites.items()}
 
 
-def _is_our_own(files: Sequence[FileJob], signal: Signal) -> bool:
-    """A tagged copy may overwrite the untagged mark of its own key."""
-    carriers = [strengthening.carriers_of(file, file.text.source) for file in files]
-    return strengthening.log10_p(carriers, signal.untagged()) <= _OWN_MARK
+class Guide:
+    def __init__(
+        self,
+        files: Sequence[FileJob],
+        project: Project,
+        signal: Signal,
+        ranker: Ranker,
+        progress: Progress,
+    ) -> None:
+        self._files = files = [file for file in files if file.language.is_guided]
+        self._config, self._signal, self._progress = project.config, signal, progress
+        progress.stage("Marking", sum(len(file.open_units) for file in files))
+        customs, habits = _customs(files), habits_of(project, files)
+        looks_marked = any(one.look_marked for one in customs.values())
+        # An earlier mark is spared as far as a verifiable new one allows, unless it is this key's.
+        self._sparing = looks_marked and self.earlier_log10_p > _OWN_MARK
+        self._markers: dict[FileJob, Marker] = {}
+        for file in files:
+            reader = file.language.reader
+            usual, every = customs[reader.rules].conventions, {rule.name for rule in reader.rules}
+            kept = Kept(usual, every if self._sparing else usual, every if looks_marked else usual)
+            own = habits[reader.name]
+            self._markers[file] = Marker(file, signal, ranker, self._config, own, kept)
 
+    @functools.cached_property
+    def earlier_log10_p(self) -> float:
+        """The evidence that these files had this key's untagged mark before."""
+        before = [carriers_of(file.text.source, file.language.reader) for file in self._files]
+        return strengthening.log10_p(before, self._signal.untagged())
 
-def _untried(job: UnitJob, first: Proposal, others: Iterator[Proposal]) -> Iterator[Proposal]:
-    tried = {job.accepted.text, first.text}
-    for proposal in others:
-        if proposal.text not in tried:
-            tried.add(proposal.text)
-            yield proposal
+    def choices(self, job: UnitJob) -> list[Choice]:
+        is_open = job.file in self._markers and job in job.file.open_units
+        return self._markers[job.file].choices(job) if is_open else []
 
-
-def guide(
-    files: Sequence[FileJob],
-    gate: Gate,
-    signal: Signal,
-    ranker: Ranker,
-    config: Config,
-    progress: Progress,
-) -> None:
-    progress.stage("Marking", sum(len(file.open_units) for file in files))
-    customs = _customs(files)
-    # An earlier mark is spared as far as a verifiable new one allows.
-    sparing = any(one.look_marked for one in customs.values()) and not _is_our_own(files, signal)
-    ways: dict[UnitJob, Iterator[Proposal]] = {}
-    plain: dict[UnitJob, Proposal] = {}
-    eager: dict[FileJob, GuidedMarker] = {}
-    for file in files:
-        language, style = file.language, file.style
-        conventions = customs[language.reader.rules].conventions
-        kept = {rule.name for rule in language.reader.rules} if sparing else conventions
-        marker = GuidedMarker(language, signal, style, ranker, config, kept=kept)
-        for job in file.open_units:
-            ways[job] = marker.proposals(job.accepted)
-            plain[job] = next(ways[job])
-            progress.advance()
-        if not strengthening.is_snippet(file):
-            style = replace(style, habits=style.habits | {ONE_OF_MANY})
-        eager[file] = GuidedMarker(
-            language, signal, style, ranker, config, kept=conventions, shorten=True
-        )
-
-    chosen = dict(plain)
-    if sparing:
-        strengthening.strengthen(eager, signal, chosen, strengthening.ENOUGH)
-    else:
-        for file, marker in eager.items():
-            strengthening.strengthen({file: marker}, signal, chosen, strengthening.target_of(file))
-    changes: list[Change] = [
-        (job, proposal) for job, proposal in chosen.items() if proposal.text != job.accepted.text
-    ]
-    fallbacks = {
-        job: _untried(job, first, chain([plain[job]], ways[job])) for job, first in changes
-    }
-
-    progress.stage("Checking")
-    while changes:
-        rejected, changes = gate.admit(changes, progress.advance), []
-        for (job, _), problem in rejected:
-            if other := next(fallbacks[job], None):
-                changes.append((job, other))
-            elif not job.changed:
+    def _admit(self, gate: Gate, chosen: Mapping[UnitJob, Proposal]) -> None:
+        self._progress.stage("Checking")
+        changes = [(job, new) for job, new in chosen.items() if new.text != job.accepted.text]
+        for (job, _), problem in gate.admit(changes, self._progress.advance):
+            if not job.changed:
                 job.left_alone = problem.partition("\n")[0]
+
+    def _for_each_file(self, gate: Gate, chosen: dict[UnitJob, Proposal]) -> None:
+        markers, signal = self._markers, self._signal
+        if self._sparing:
+            strengthen(markers, signal, chosen, FOR_A_FILE, (ENOUGH, ENOUGH))
+        else:
+            for file, marker in markers.items():
+                targets = ENOUGH, strengthening.target_of(file)
+                strengthen({file: marker}, signal, chosen, FOR_A_FILE, targets)
+        self._admit(gate, chosen)
+
+    def _marked_earlier(self, paths: Iterable[Path]) -> list[Carriers]:
+        """The carriers of as many of these files as it takes to settle the matter."""
+        found: list[Carriers] = []
+        for count, path in enumerate(paths, 1):
+            if reader := reader_for(path):
+                found.append(carriers_of(read_source(path), reader))
+            if count.bit_count() == 1:
+                if strengthening.log10_p(found, self._signal) <= _BEYOND_DOUBT:
+                    break
+        return found
+
+    def _for_the_project(
+        self, gate: Gate, chosen: dict[UnitJob, Proposal], earlier: Iterable[Path]
+    ) -> None:
+        markers, signal, others = self._markers, self._signal, self._marked_earlier(earlier)
+        further: set[UnitJob] = set()
+        for _ in range(_ROUNDS):
+            stronger = dict(chosen)
+            reached = strengthen(markers, signal, stronger, FOR_A_PROJECT, (_AIM, _AIM), others)
+            if is_worth_it := reached <= _CONCLUSIVE:
+                further |= {job for job in chosen if stronger[job].text != chosen[job].text}
+            drops = sum(len(job.dropped) for job in chosen)
+            self._admit(gate, stronger if is_worth_it else chosen)
+            if not is_worth_it or drops == sum(len(job.dropped) for job in chosen):
+                break
+            chosen = {job: replace(job.accepted, steps=()) for job in chosen}
+            if strengthen(markers, signal, chosen, (), (_AIM, _AIM), others) <= _WITH_A_MARGIN:
+                break
+        if further:
+            units = counted(len(further), "function")
+            self._progress.notice(
+                f"plain edits alone gave no conclusive blind mark, so {units} got less usual ones"
+            )
+        elif not is_worth_it and self._config.strength:
+            self._progress.notice(
+                "this is too little code for a conclusive blind mark, so it got plain edits only; "
+                "copies are still found through the registry, and --profile dense goes further"
+            )
+
+    def mark(self, gate: Gate, earlier: Iterable[Path]) -> None:
+        """`earlier` has the project's other files that carry this signal."""
+        chosen = {}
+        for file, marker in self._markers.items():
+            for job in file.open_units:
+                chosen[job] = marker.proposal(job, marker.first)
+                self._progress.advance()
+        if self._config.profile == "dense":
+            self._for_each_file(gate, chosen)
+        elif chosen:
+            self._for_the_project(gate, chosen, earlier)

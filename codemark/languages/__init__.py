@@ -87,7 +87,7 @@ def markable_for(path: str | PurePath, config: Config | None = None) -> "Markabl
     if language is None or language.marking is None:
         return None
     marking = _marking(language.marking, suffix)
-    if config is None or marking.flips:
+    if config is None or marking.is_guided:
         return marking
     wanted = config.mode == "rewrite" and (config.prose or language.name != "prose")
     return marking if wanted else None
@@ -96,4 +96,5 @@ def markable_for(path: str | PurePath, config: Config | None = None) -> "Markabl
 def rule_names() -> set[str]:
     """Every rule that the `disable` setting may name."""
     markings = (markable_for("x" + language.suffixes.split()[0]) for language in LANGUAGES)
-    return {"names", "new-variable"}.union(*(marking.flips for marking in markings if marking))
+    own = ((*marking.flips, *marking.alternative_rules) for marking in markings if marking)
+    return {"names", "new-variable", "blank-line"}.union(*own)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 from tree_sitter import Node
@@ -53,6 +54,15 @@ class Style:
     """Each rule and variant that the settings of the project's own tools speak against."""
 
 
+class Felt(IntEnum):
+    """What an edit costs a reader."""
+
+    NOT = 0
+    LITTLE = 1
+    MUCH = 2
+    """Reviewers refuse it."""
+
+
 @dataclass(frozen=True)
 class Flip:
     """Writes the other variant of one rule's sites, or raises Unsafe."""
@@ -61,9 +71,27 @@ class Flip:
     """Takes the site's function and node, the style, and then the site's parts."""
     cost: float
     """How intrusive that is, in nats. It is done only if 2κ exceeds this."""
+    felt: tuple[Felt, Felt] | Callable[[Site], Felt] = (Felt.NOT, Felt.NOT)
+    """On arriving at variant 0 and at variant 1, or on flipping a given site."""
 
     def __call__(self, site: Site, style: Style) -> list[Edit]:
         return self.write(site.function, site.node, style, *site.parts)
+
+    def felt_at(self, site: Site) -> Felt:
+        return self.felt(site) if callable(self.felt) else self.felt[1 - site.variant]
+
+
+class Alternative(NamedTuple):
+    """A place that scheme 1 cannot see, and that reads as well in either of two ways.
+
+    It must be found in both, with the same context. Places that share one are written alike.
+    """
+
+    rule: str
+    context: int
+    variant: int
+    edits: list[Edit]
+    """They give it the other variant."""
 
 
 @dataclass(frozen=True)

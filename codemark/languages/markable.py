@@ -9,7 +9,7 @@ from types import MappingProxyType
 from codemark.base.textfile import decode_any
 from codemark.languages import directives
 from codemark.languages.dialect import Dialect
-from codemark.languages.edits import Edit, Flip, Style, Unit, Unsafe
+from codemark.languages.edits import Alternative, Edit, Flip, Style, Unit, Unsafe
 from codemark.languages.naming.variables import Variable
 from codemark.scheme.reader import Reader
 from codemark.scheme.sites import Site
@@ -37,6 +37,7 @@ class Survey:
 class Markable(ABC):
     flips: Mapping[str, Flip] = MappingProxyType({})
     """One for each of the reader's rules."""
+    alternative_rules: tuple[str, ...] = ()
 
     def __init__(self, reader: Reader, suffix: str) -> None:
         self.reader = reader
@@ -46,6 +47,10 @@ class Markable(ABC):
     def dialect(self) -> Dialect:
         """For rewrite mode. Prose has none."""
         raise NotImplementedError
+
+    @property
+    def is_guided(self) -> bool:
+        return bool(self.flips)
 
     @abstractmethod
     def syntax_error(self, source: bytes, path: Path) -> str | None:
@@ -87,6 +92,10 @@ class Markable(ABC):
     def variables(self, text: bytes, style: Style) -> list[Variable]:
         """The variables of one unit that can be renamed without any effect."""
         return []
+
+    def alternatives(self, text: bytes, style: Style) -> Iterator[Alternative]:
+        """The places in one unit that only the registry knows of, other than blank lines."""
+        return iter(())
 
     def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
         """Each safe way to hold one of the unit's values in a new variable, the best first."""

@@ -46,6 +46,7 @@ def _file_result(
             if job.left_alone
         ),
         diff=saving.unified_diff(file, data, name) if request.diff and changed else None,
+        choices=sum(job.listed for job in file.pending),
         dropped=tuple(
             Dropped(job.unit.name, job.unit.line, edit, why)
             for job in file.pending
@@ -73,7 +74,8 @@ def results_of(
     scan = scan_of(files, contents)
     if request.tag and request.output:
         tags = ledger.known_tags(request.root, request.key, [request.tag])
-        for doubt in advice.doubts(scan, signal, tags):
+        choices = sum(job.listed for file in files for job in file.pending)
+        for doubt in advice.doubts(scan, signal, tags, choices):
             progress.notice(doubt)
     finding = scan.weigh(scan.positions(signal.permutation), signal.frequency)
     results = [

@@ -9,8 +9,9 @@ from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
 from codemark.gate.jobs import FileJob, Proposal
 from codemark.gate.opening import open_gate
-from codemark.guided.stage import guide
+from codemark.guided.stage import Guide
 from codemark.marking import saving
+from codemark.marking.listing import Listing
 from codemark.marking.outcome import results_of
 from codemark.marking.request import Request
 from codemark.marking.results import MarkResult
@@ -19,8 +20,11 @@ from codemark.models.choice import ModelChoice
 from codemark.project import copies, ledger
 from codemark.project.ledger import normalised
 from codemark.project.record import Record
+from codemark.registry.store import REGISTRY_FILE, Registry
 from codemark.rewrite.stage import allow_untested, rewrite
 from codemark.scheme.space import SCHEME, UNTAGGED, Signal
+
+_SURELY_MARKED = -6.0
 
 
 def select(request: Request, record: str | None = None) -> tuple[Signal, Selection]:
@@ -44,15 +48,30 @@ def _give_way(
         (job, Proposal(job.original))
         for file in files
         for job in file.pending
-        if job.changed and not job.accepted.renames
+        if job.changed and all(step.rule != "names" for step in job.accepted.steps)
         if record.digest(job.accepted.text, file.language.reader.scanner) in offered
     ]
     gate.admit(undone, lambda: None)
 
 
-def _save(request: Request, selection: Selection, contents: Mapping[Path, bytes]) -> None:
+def _save(
+    request: Request,
+    selection: Selection,
+    contents: Mapping[Path, bytes],
+    listing: Listing,
+    guide: Guide | None,
+) -> None:
     if request.tag:  # First, so that no copy exists that the ledger does not know of.
         ledger.enter(request.root, request.key, request.tag)
+    if request.output or request.config.strength > 0:
+        entries = listing.entries(
+            selection.files,
+            contents,
+            guide.choices if guide else lambda job: [],
+            in_place=not request.output,
+            marked_before=guide is not None and guide.earlier_log10_p <= _SURELY_MARKED,
+        )
+        listing.registry.add(entries)
     if request.output:
         if request.tag:
             copies.remember(request.root, request.output)
@@ -67,12 +86,14 @@ def run(request: Request, progress: Progress) -> MarkResult:
     signal, selection = select(request)
     contents = {file.path: file.text.raw for file in selection.files}
     model = ModelChoice(config, [file.text.source for file in selection.files], progress.notice)
-    suite = None
+    suite = guide = None
     if request.diff or not request.check:
+        registry = Registry(request.root / REGISTRY_FILE, key)
+        listing = Listing(request.root, registry, selection.record)
         selection.survey()
         if files := [file for file in selection.files if file.open_units]:
             project = selection.project
-            with open_gate(project, files, key, request.run_tests, progress) as gate:
+            with model, open_gate(project, files, key, request.run_tests, progress) as gate:
                 rewriting = config.mode == "rewrite"
                 if rewriting and gate.suite is None:
                     allow_untested(files, bool(request.output) and not request.run_tests, progress)
@@ -81,13 +102,14 @@ def run(request: Request, progress: Progress) -> MarkResult:
                 if rewriting:
                     in_place = not (request.output or request.diff)
                     rewrite(files, gate, signal, model, project, key, progress, in_place=in_place)
-                guide(files, gate, signal, model, config, progress)
+                guide = Guide(files, project, signal, model, progress)
+                guide.mark(gate, selection.marked_elsewhere(whole=not request.output))
                 if request.offered:
                     _give_way(files, gate, selection.record, request.offered)
                 contents |= gate.contents()
                 suite = gate.suite
         if not request.diff:
-            _save(request, selection, contents)
+            _save(request, selection, contents, listing, guide)
 
     log10_p, results = results_of(request, selection, contents, signal, suite, progress)
     return MarkResult(
@@ -99,4 +121,5 @@ def run(request: Request, progress: Progress) -> MarkResult:
         test_command=suite.command if suite else None,
         log10_p=log10_p,
         files=results,
+        profile=config.profile,
     )

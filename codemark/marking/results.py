@@ -31,7 +31,7 @@ class MarkedFile:
     status: Literal["marked", "unchanged", "skipped"]
     reason: str | None = None
     log10_p: float | None = None
-    """The evidence that `verify` finds in this file alone. None if it was skipped."""
+    """The evidence that `verify --blind` finds in this file alone. None if it was skipped."""
     units_changed: int = 0
     units_rewritten: int = 0
     units_unmarked: int = 0
@@ -41,6 +41,8 @@ class MarkedFile:
     left_alone: tuple[LeftAlone, ...] = ()
     diff: str | None = None
     dropped: tuple[Dropped, ...] = ()
+    choices: int = 0
+    """How many this run listed in the registry."""
 
 
 @dataclass(frozen=True)
@@ -55,3 +57,4 @@ class MarkResult:
     """The command that gated the changes. None if only static checks ran."""
     log10_p: float
     files: tuple[MarkedFile, ...]
+    profile: str = "plain"

@@ -17,7 +17,7 @@ from codemark.project.config import Config
 from codemark.project.discovery import Exclusions, Project, files_under
 from codemark.project.record import Record
 
-_LARGEST_FILE = 2 << 20
+LARGEST_FILE = 2 << 20
 
 
 def unit_digests(source: bytes, language: Markable, record: Record) -> list[str]:
@@ -72,9 +72,9 @@ class Selection:
                 raise ValueError("it is not a regular file")
             if data is None:
                 with path.open("rb") as stream:
-                    data = stream.read(_LARGEST_FILE + 1)
-            if len(data) > _LARGEST_FILE:
-                raise ValueError(f"it is larger than {_LARGEST_FILE >> 20} MB")
+                    data = stream.read(LARGEST_FILE + 1)
+            if len(data) > LARGEST_FILE:
+                raise ValueError(f"it is larger than {LARGEST_FILE >> 20} MB")
             self._read_units(path, data, language)
         except OSError as error:
             self.skipped[path] = f"it cannot be read: {error.strerror}"
@@ -103,6 +103,14 @@ class Selection:
     def project(self) -> Project:
         found = dict.fromkeys(files_under(self.root, self.root, self.left_out))
         return Project(self.root, self.config, list(found | self.everything), self.left_out)
+
+    def marked_elsewhere(self, *, whole: bool) -> list[Path]:
+        """The recorded files with nothing to mark: in the `whole` project, or among those taken."""
+        busy = {file.path for file in self.files if file.open_units}
+        listed = filter(self.record.lists, self.project.files if whole else ())
+        return [
+            path for path in dict.fromkeys([*sorted(self.recorded), *listed]) if path not in busy
+        ]
 
     def survey(self) -> None:
         """Give each file its style, and freeze the units that other code depends on."""

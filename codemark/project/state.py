@@ -8,8 +8,10 @@ from codemark.base.textfile import decode_any, write_atomically
 from codemark.project.config import STATE_FOLDER
 
 _GIT_FILES = {
-    ".gitattributes": ("record merge=union", "ledger merge=union"),
-    ".gitignore": ("rewrite.log", "copies"),
+    ".gitattributes": [
+        f"{name} merge=union" for name in ("record", "ledger", "registry", "baseline")
+    ],
+    ".gitignore": ["rewrite.log", "copies"],
 }
 
 

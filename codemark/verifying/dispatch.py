@@ -5,13 +5,17 @@ from __future__ import annotations
 import contextlib
 import hashlib
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from codemark.base.progress import Progress
 from codemark.project.discovery import SkippedFile
+from codemark.registry.copies import Located, copies_in
+from codemark.registry.imprint import Imprint
+from codemark.registry.index import Index
+from codemark.scheme.secret import Secret
 from codemark.scheme.table import Carriers
 from codemark.verifying import limits, workers
 from codemark.verifying.passages import suffix_of
@@ -35,6 +39,8 @@ class ReadFile:
     sha256: str
     language: str
     carriers: Carriers
+    copies: Mapping[Secret, Sequence[Located]]
+    """By the key that their units are registered under."""
 
 
 @contextlib.contextmanager
@@ -52,12 +58,18 @@ def local_pool(jobs: int | None) -> Iterator[Pool]:
 
 
 def read_all(
-    found: Iterable[Found], pool: Pool, progress: Progress, *, keep_text: bool
+    found: Iterable[Found],
+    pool: Pool,
+    progress: Progress,
+    indexes: Sequence[Index],
+    *,
+    keep_text: bool,
 ) -> tuple[list[ReadFile], list[SkippedFile]]:
-    """Identical files are read once."""
+    """Identical files are read once. Copies are located at once, so no imprint is kept."""
     files: list[tuple[Suspect, str, tuple[object, ...]]] = []
     skipped: list[SkippedFile] = []
     replies: dict[tuple[object, ...], Reply | None] = {}
+    copies: dict[tuple[object, ...], dict[Secret, list[Located]]] = {}
     batch: dict[tuple[object, ...], Job] = {}
     waiting: deque[tuple[list[tuple[object, ...]], Any]] = deque()
 
@@ -67,7 +79,11 @@ def read_all(
             batch.clear()
         while len(waiting) > leaving:
             identities, future = waiting.popleft()
-            replies.update(zip(identities, pool.collect(future), strict=True))
+            for identity, reply in zip(identities, pool.collect(future), strict=True):
+                replies[identity] = reply._replace(imprint=b"")
+                if reply.imprint:
+                    imprint = Imprint.from_bytes(reply.imprint)
+                    copies[identity] = {i.registry.key: copies_in(imprint, i) for i in indexes}
             progress.advance(len(identities))
 
     for item in found:
@@ -82,7 +98,7 @@ def read_all(
             progress.advance()
             continue
         replies[identity] = None
-        batch[identity] = Job(suffix, item.named, limits.FILE_SECONDS, item.data)
+        batch[identity] = Job(suffix, item.named, bool(indexes), limits.FILE_SECONDS, item.data)
         size = sum(len(job.data) for job in batch.values())
         if size >= pool.batch_bytes or len(batch) == _BATCH_FILES:
             submit(pool.ahead)
@@ -94,7 +110,7 @@ def read_all(
         assert reply
         if reply.language:
             carriers = Carriers.from_bytes(reply.carriers)
-            read.append(ReadFile(suspect, sha256, reply.language, carriers))
+            read.append(ReadFile(suspect, sha256, reply.language, carriers, copies.get(same, {})))
         else:
             skipped.append(SkippedFile(suspect.path, str(reply.reason)))
     return read, sorted(skipped, key=lambda file: file.path)

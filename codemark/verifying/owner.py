@@ -27,6 +27,10 @@ class Owner:
     """Each key, the current one first, with the frequencies of its tags."""
     root: Path | None
     """The project whose history may say how old a key is. Never one that is being examined."""
+    home: Path
+    """The root of the project that the ledger comes from, and by default the registry."""
+    is_examined: bool
+    """Whether that whole project is among the targets, and so may be a suspect's."""
 
     def provenance(self, fingerprint: str) -> Provenance | None:
         return first_recorded(self.root, fingerprint) if self.root else None
@@ -51,19 +55,21 @@ def find_owner(
     targets: Sequence[str],
     progress: Progress,
     fixed_tags: Sequence[str] = (),
+    home: Path | None = None,
 ) -> Owner:
+    """`home` stands in for the working folder's project."""
     places = [Path(target) for target in targets if os.path.exists(target)]
     keys = list(given) or ([find_key(None)] if os.environ.get(KEY_VARIABLE) else [])
     root = Path.cwd()
     try:
-        root = find_root(root)
+        root = home or find_root(root)
         config = load_config(root)
         is_ours = not keys or config.key_fingerprint in [key.fingerprint for key in keys]
         if is_ours and not given:
             keys = verifying_keys(config)
         recorded = {key: known_tags(root, key, ()) for key in keys}
     except (CodemarkError, OSError, TypeError, RecursionError) as error:
-        if not any(_holds(root, place) or _holds(place, root) for place in places):
+        if home or not any(_holds(root, place) or _holds(place, root) for place in places):
             raise
         if not keys:
             advice = "if this folder is the suspect's, run verify from your own project"
@@ -74,4 +80,4 @@ def find_owner(
         recorded, is_ours = {key: {} for key in keys}, False
     recorded = {key: with_given(known, key, tags, fixed_tags) for key, known in recorded.items()}
     is_examined = any(_holds(place, root) for place in places)
-    return Owner(recorded, root if is_ours and not is_examined else None)
+    return Owner(recorded, root if is_ours and not is_examined else None, root, is_examined)

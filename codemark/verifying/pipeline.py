@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from codemark.base.errors import CodemarkError
 from codemark.base.progress import Progress
@@ -14,9 +15,13 @@ from codemark.evidence.scan import Scan
 from codemark.evidence.search import Search, search
 from codemark.evidence.verdicts import DEFAULT_ALPHA, SUGGESTIVE, ChannelEvidence, verdict
 from codemark.project.keys import Key
+from codemark.registry.baseline import BASELINE_NAME, Baseline
+from codemark.registry.index import Index
 from codemark.scheme.space import SCHEME, UNTAGGED
 from codemark.scheme.table import Channel
+from codemark.verifying import registries
 from codemark.verifying.dispatch import ReadFile, local_pool, read_all
+from codemark.verifying.informing import Weighed, inform
 from codemark.verifying.owner import Owner, find_owner
 from codemark.verifying.picking import pick_of
 from codemark.verifying.results import Lead, Span, VerifiedFile, VerifyResult
@@ -39,6 +44,11 @@ class Request:
     """For reports that show code."""
     fixed_tags: Sequence[str] = ()
     """In no ledger, but chosen before the suspect was examined."""
+    registry: Path | None = None
+    """Without one, that of the working folder's project, unless the search is `blind`."""
+    blind: bool = False
+    accept: bool = False
+    """Whether the copies that are found enter the baseline."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,9 @@ class Examination:
     strongest: Search
     files: list[ReadFile]
     searches: list[Search]
+    copies: list[Weighed]
+    """One for each of the result's copies."""
+    indexes: list[Index]
 
 
 def _verified(file: ReadFile, index: int, search: Search, alpha: float) -> VerifiedFile:
@@ -86,12 +99,43 @@ def _leads(scan: Scan, search: Search, files: list[VerifiedFile]) -> tuple[Lead,
     )
 
 
+def _unknown(
+    read: list[ReadFile], indexes: Sequence[Index], *, accept: bool
+) -> tuple[list[ReadFile], int]:
+    """The files without the copies that the baseline has, and how many those are."""
+    if not indexes:
+        return read, 0
+    path = indexes[0].registry.path.with_name(BASELINE_NAME)
+    baseline = Baseline(path, [index.registry.key for index in indexes])
+    every = [(f.suspect.path, c.entry) for f in read for own in f.copies.values() for c in own]
+    if accept:
+        baseline.accept(every)
+    kept = [
+        replace(
+            file,
+            copies={
+                key: [copy for copy in own if not baseline.has(file.suspect.path, copy.entry)]
+                for key, own in file.copies.items()
+            },
+        )
+        for file in read
+    ]
+    return kept, sum(baseline.has(*copy) for copy in every)
+
+
 def run(request: Request, progress: Progress) -> Examination:
     alpha = request.alpha
     if not 0 < alpha < 1:
         raise CodemarkError("alpha must lie between 0 and 1, such as 1e-6")
     targets = Targets(request.targets, request.refs, request.history)
-    owner = find_owner(request.keys, request.tags, request.targets, progress, request.fixed_tags)
+    registry = registries.named(request.registry) if request.registry else None
+    home = registries.root_of(registry) if registry else None
+    owner = find_owner(
+        request.keys, request.tags, request.targets, progress, request.fixed_tags, home
+    )
+    indexes = [] if request.blind else registries.indexes(registry, owner, progress)
+    if request.accept and not indexes:
+        raise CodemarkError("--accept needs a registry; run it in your project, or give --registry")
     if request.scheduler:
         from codemark.verifying import cluster
 
@@ -100,7 +144,8 @@ def run(request: Request, progress: Progress) -> Examination:
         pool = local_pool(request.jobs)
     with pool as workers:
         progress.stage("Reading files", targets.estimate())
-        read, skipped = read_all(targets, workers, progress, keep_text=request.keep_text)
+        read, skipped = read_all(targets, workers, progress, indexes, keep_text=request.keep_text)
+    read, accepted = _unknown(read, indexes, accept=request.accept)
 
     progress.stage("Weighing the evidence")
     history = History(targets.commits, [file.suspect.blob for file in read])
@@ -122,6 +167,7 @@ def run(request: Request, progress: Progress) -> Examination:
         replace(tag, log10_p=round(tag.log10_p + math.log10(len(searches)), 3))
         for tag in best.trace.tags
     )
+    has_copies = any(any(file.copies.values()) for file in read)
     result = VerifyResult(
         scheme=SCHEME,
         key_fingerprint=(best if is_lead else searches[0]).key.fingerprint,
@@ -144,6 +190,12 @@ def run(request: Request, progress: Progress) -> Examination:
             conditions.UNPICKED,
             *conditions.of_tags(owner.tags.values()),
             conditions.OLDER_KEY,
+            *[conditions.OLDER_REGISTRY] * has_copies,
+            *[conditions.ACCEPTED] * (has_copies and accepted > 0),
         ),
+        blind_log10_p=round(best.log10_p, 3),
+        accepted=accepted,
     )
-    return Examination(result, owner, scan, best, read, by_file)
+    keyring = list(owner.tags.values())
+    result, copies = inform(result, read, searches, keyring, pick, extract=request.extract)
+    return Examination(result, owner, scan, best, read, by_file, copies, indexes)

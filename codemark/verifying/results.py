@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from codemark.evidence.verdicts import ChannelEvidence, Verdict
 from codemark.project.discovery import SkippedFile
@@ -33,6 +33,30 @@ class VerifiedFile:
     """The commit that the file was read from, if it was read from git."""
     key_fingerprint: str
     """The key that this file's evidence is for."""
+
+
+Outcome = Literal["marked", "unproven", "unmarked"]
+
+
+@dataclass(frozen=True)
+class Copy:
+    """A registered unit that a suspect holds, whole or in part."""
+
+    path: str
+    start_line: int
+    end_line: int
+    source: str
+    """Relative to the root of the owner's project."""
+    unit: str
+    similarity: float
+    choices: int
+    """How many of the unit's choices can be read in the copy, and vote."""
+    agree: int
+    log10_p: float
+    """Of those votes alone, with the search over keys and tags paid for."""
+    outcome: Outcome
+    source_line: int
+    """Where the unit began when it was registered."""
 
 
 @dataclass(frozen=True)
@@ -71,3 +95,8 @@ class VerifyResult:
     """How many files and folders the targets were picked from, if a pick was paid for."""
     conditions: tuple[str, ...] = ()
     """What the p-value takes on trust."""
+    blind_log10_p: float = 0.0
+    """What the key alone finds."""
+    copies: tuple[Copy, ...] = ()
+    accepted: int = 0
+    """How many more copies the baseline has."""

@@ -9,20 +9,20 @@ import os
 import sys
 
 from codemark.verifying import limits
-from codemark.verifying.reading import Unread, read
+from codemark.verifying.reading import Unread, examine
 from codemark.verifying.workers import Reply, receive, send
 
 
-def _answer(suffix: str, named: bool, data: bytes) -> Reply:
+def _answer(suffix: str, named: bool, imprinted: bool, data: bytes) -> Reply:
     try:
-        language, carriers = read(data, suffix, named)
+        language, carriers, imprint = examine(data, suffix, named, imprinted=imprinted)
     except Unread as reason:
         return Reply(None, str(reason), b"")
     except MemoryError:
         return Reply(None, "reading it needs more memory than the limit", b"")
     except Exception as error:
         return Reply(None, f"the reader failed on it ({type(error).__name__})", b"")
-    return Reply(language, None, carriers.to_bytes())
+    return Reply(language, None, carriers.to_bytes(), imprint.to_bytes() if imprint else b"")
 
 
 def serve() -> None:
@@ -37,11 +37,11 @@ def serve() -> None:
     with open(os.devnull, "w") as nowhere, contextlib.suppress(EOFError, BrokenPipeError):
         send(replies, [], b"")
         while True:
-            (suffix, named, seconds), data = receive(requests)
+            (suffix, named, imprinted, seconds), data = receive(requests)
             # This watchdog also ends a parser that never comes back from C.
             faulthandler.dump_traceback_later(seconds, exit=True, file=nowhere)
-            language, reason, carriers = _answer(suffix, named, data)
+            language, reason, carriers, imprint = _answer(suffix, named, imprinted, data)
             faulthandler.cancel_dump_traceback_later()
-            send(replies, [language, reason], carriers)
+            send(replies, [language, reason, len(carriers)], carriers + imprint)
             gc.collect(0)
     os._exit(0)

@@ -27,6 +27,7 @@ _START = "import sys; sys.path[:] = sys.argv[1:]; import codemark.verifying.work
 class Job(NamedTuple):
     suffix: str
     named: bool
+    imprinted: bool
     seconds: float
     data: bytes
 
@@ -36,6 +37,7 @@ class Reply(NamedTuple):
     reason: str | None
     """Why the file was not read."""
     carriers: bytes
+    imprint: bytes = b""
 
 
 def send(stream: IO[bytes], fields: list[Any], data: bytes) -> None:
@@ -87,8 +89,8 @@ class _Worker:
                 receive(replies)
                 self._greeted, began = True, time.monotonic()
             send(requests, list(job[:-1]), job.data)
-            (language, reason), carriers = receive(replies)
-            return Reply(language, reason, carriers)
+            (language, reason, size), data = receive(replies)
+            return Reply(language, reason, data[:size], data[size:])
         except (EOFError, OSError):
             self.stop()
         if not self._greeted:

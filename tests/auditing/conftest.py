@@ -37,7 +37,14 @@ def mark_copy(original, tmp_path_factory):
     def mark(number, settings="", **options):
         root = shutil.copytree(original, tmp_path_factory.mktemp("marked") / "project")
         (root / "codemark.toml").write_text(settings)
-        codemark.mark(root, key=numbered_key(number), model="builtin", run_tests=False, **options)
+        codemark.mark(
+            root,
+            key=numbered_key(number),
+            model="builtin",
+            profile="dense",
+            run_tests=False,
+            **options,
+        )
         return root
 
     return mark

@@ -18,7 +18,9 @@ MODULES = (argparse, calendar, configparser, tarfile)
 
 
 def mark(path, key, **options):
-    return codemark.mark(path, key=key, model="builtin", run_tests=False, **options)
+    return codemark.mark(
+        path, key=key, model="builtin", profile="dense", run_tests=False, **options
+    )
 
 
 def looks_marked(root):

@@ -220,7 +220,7 @@ def test_a_formatter_before_or_after_ours_ends_in_no_loop(release, prices, count
 def test_a_linter_that_undoes_a_form_ends_in_no_loop(release):
     body = "def pick{0}(a):\n    if a > {0}:\n        return a\n    return {0} - a\n\n\n"
     source = "".join(body.format(number) for number in range(12))
-    settings = release.read("codemark.toml") + 'disable = ["new-variable"]\n'
+    settings = release.read("codemark.toml") + 'profile = "dense"\ndisable = ["new-variable"]\n'
     release.save({"liked.txt": source, "codemark.toml": settings})
     add_hook(release, "cp liked.txt", first=False)
     release.stage({"picks.py": source})

@@ -40,8 +40,8 @@ def test_example_is_marked_tested_and_verified(example, cli, keys):
     )
     verified = json.loads(cli("verify", "src", "--json").stdout)
     assert verified["verdict"] == "marked"
-    assert verified["log10_p"] == pytest.approx(result["log10_p"], abs=0.01)
-    assert verified["log10_p"] < -12
+    assert verified["blind_log10_p"] == pytest.approx(result["log10_p"], abs=0.01)
+    assert verified["log10_p"] < -12 and verified["blind_log10_p"] < -6
     assert cli("mark", "src", "--check").returncode == 0
     assert cli("verify", "src", env={"CODEMARK_KEY": keys(2)[1].secret.hex()}).returncode == 1
 
@@ -125,6 +125,8 @@ def test_diff_and_output_leave_the_project_alone(project, cli, tmp_path):
     root = project({"src/a.py": CODE.replace("\n", "\r\n"), "src/data.bin": b"\0\1"})
     before = snapshot(root)
     cli("mark", "src", "--output", tmp_path / "out")
+    assert (root / ".codemark/registry").exists() and not (root / ".codemark/record").exists()
+    shutil.rmtree(root / ".codemark")
     diff = json.loads(cli("mark", "src", "--diff", "--json").stdout)["files"][0]["diff"]
     assert "\x1b[32m+" in cli("mark", "src", "--diff", env={"FORCE_COLOR": "1"}).stdout
     assert snapshot(root) == before

@@ -24,7 +24,7 @@ def owned(library, tmp_path_factory):
     for name in ("argparse", "configparser", "difflib", "optparse"):
         shutil.copy(library[name], folder)
     key = codemark.Key(hashlib.sha256(b"test key 0").digest())
-    codemark.mark(folder, key=key, model="builtin", run_tests=False)
+    codemark.mark(folder, key=key, model="builtin", profile="dense", run_tests=False)
     return {path.stem: path.read_text() for path in sorted(folder.glob("*.py"))}
 
 

@@ -80,7 +80,9 @@ def test_several_keys_are_paid_for(check, marked, clean, keys):
 def test_a_tag_is_traced_by_name_or_by_extraction(cli, project, library, key, tmp_path):
     shutil.copy(library["argparse"], project({}) / "a.py")
     copy = tmp_path / "copy"
-    codemark.mark("a.py", key=key, model="builtin", run_tests=False, tag="acme", output=copy)
+    codemark.mark(
+        "a.py", key=key, model="builtin", profile="dense", run_tests=False, tag="acme", output=copy
+    )
     assert codemark.verify(copy, key=key).tag == "acme"
     shutil.rmtree(".codemark")
     assert codemark.verify(copy, key=key).verdict == "not_marked"

@@ -34,6 +34,16 @@ _OPPOSITES = (
     {"row", "col"},
     {"prev", "cur", "curr", "next"},
 )
+_ORDERED = (
+    {"width", "height"},
+    {"key", "name", "value"},
+    {"stdin", "stdout", "stderr"},
+    {"host", "port"},
+    {"user", "username", "password"},
+    {"line", "lineno", "column", "colno"},
+    {"args", "kwargs"},
+    {"before", "after", "prefix", "suffix", "top", "bottom"},
+)
 
 
 def _look_up(table: Table, word: str) -> list[Words]:
@@ -156,3 +166,10 @@ def rephrasings(variable: Variable, words: Words) -> Iterator[Proposal]:
     if len(words) == 1 and "indexed" in variable.uses and first in _POSITIONS:
         for suffix, cost in (("index", 0.4), ("idx", 0.7), ("pos", 0.9)):
             yield (first, suffix), cost
+
+
+def are_counterparts(first: Words, second: Words) -> bool:
+    """Whether two names belong in a known order, as `start` and `end` or `x1` and `x2` do."""
+    differing = set(first) ^ set(second)
+    is_series = all(len(word) == 1 or word.isdigit() for word in differing)
+    return is_series or any(differing <= pair for pair in (*_OPPOSITES, *_ORDERED))

@@ -11,12 +11,12 @@ from tree_sitter import Node
 
 from codemark.base.identifiers import split
 from codemark.languages.directives import with_regions
-from codemark.languages.edits import Edit, Style, Unit, Unsafe, apply_edits
+from codemark.languages.edits import Alternative, Edit, Style, Unit, Unsafe, apply_edits
 from codemark.languages.layout import line_end
 from codemark.languages.markable import Markable, Survey
 from codemark.languages.naming.variables import Occurrence, Variable, is_mentioned
 from codemark.languages.optout import OPTED_OUT, opts_out
-from codemark.languages.python import checks, hoisting, queries
+from codemark.languages.python import arguments, checks, hoisting, queries
 from codemark.languages.python.dialect import DIALECT
 from codemark.languages.python.forms import FLIPS
 from codemark.languages.python.habits import (
@@ -99,6 +99,7 @@ def _freed_by_name(scopes: Scopes) -> set[str]:
 
 class PythonMarking(Markable):
     flips = FLIPS
+    alternative_rules = (arguments.RULE,)
     dialect = DIALECT
 
     def written(self, site: Site, style: Style) -> list[Edit]:
@@ -154,6 +155,9 @@ class PythonMarking(Markable):
             describe(variable, nodes)
             variables.append(variable)
         return self.undisturbing(text, variables, style)
+
+    def alternatives(self, text: bytes, style: Style) -> Iterator[Alternative]:
+        return arguments.alternatives(text, style)
 
     def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:
         for edits in hoisting.with_new_variable(text, name, style):

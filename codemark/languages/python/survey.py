@@ -13,6 +13,7 @@ from codemark.languages.edits import ONE_OF_MANY, Style, Unit
 from codemark.languages.layout import columns
 from codemark.languages.markable import Survey, read_source
 from codemark.languages.python import queries
+from codemark.languages.python.arguments import Callees
 from codemark.languages.python.compiling import Compiled
 from codemark.languages.python.equality import has_odd_inequality, tests_that_see_order
 from codemark.languages.python.habits import (
@@ -82,6 +83,8 @@ class PythonSurvey(Survey):
         self._read_themselves = {
             p for p, text in self._sources.items() if _READS_ITSELF.search(text)
         }
+        packages = {part for path in files for part in path.relative_to(root).with_suffix("").parts}
+        self._callees = Callees(everything, packages)
         settings = b"\n".join(read_source(root / name) for name in _SETTINGS)
         if _OLD_PYTHON.search(settings):
             self._habits.add(OLD_PYTHON)
@@ -101,7 +104,7 @@ class PythonSurvey(Survey):
         return any(map(exports_a_builtin, self._sources.values()))
 
     def style(self, path: Path, source: bytes) -> Style:
-        habits = set(self._habits)
+        habits = {*self._habits, *self._callees.habits(source)}
         root = parse_tree(source).root_node
         if rebinds_a_builtin(source, root) or (b"import *" in source and self._exports_a_builtin):
             habits.add(REBOUND_BUILTINS)

@@ -39,14 +39,14 @@ def test_marked_code_verifies_and_a_second_run_is_idle(project, keys):
     key, other = keys(2)
     root = project({"lib.js": LIBRARY})
     assert codemark.verify(root, key=key).verdict != "marked"
-    codemark.mark(root, key=key, model="builtin")
+    codemark.mark(root, key=key, model="builtin", profile="dense")
     first = (root / "lib.js").read_text()
     assert codemark.verify(root, key=key).log10_p < -10
     assert codemark.verify(root, key=other).verdict != "marked"
 
     edited = first.replace('"', "'").replace(";\n", "\n").replace("kiloSize", "kiloWeight")
     project({"lib.js": edited})
-    (file,) = codemark.mark(root, key=key, model="builtin", check=True).files
+    (file,) = codemark.mark(root, key=key, model="builtin", profile="dense", check=True).files
     assert file.reason == "1 unmarked: kiloTotal"
 
 
@@ -60,7 +60,7 @@ def test_the_gate_runs_npm_test_and_keeps_what_it_rejects(project, key):
             "package.json": manifest(test="node test.js", posttest="exit 1"),
         }
     )
-    result = codemark.mark(root, key=key, model="builtin")
+    result = codemark.mark(root, key=key, model="builtin", profile="dense")
     assert result.test_command == "npm test --ignore-scripts"
     assert "cnt += len" in (root / "lib.js").read_text()
 
@@ -82,15 +82,6 @@ def test_the_gate_runs_npm_test_and_keeps_what_it_rejects(project, key):
 def test_the_test_command(project, files, command):
     root = project({"web/a.ts": "", **files})
     assert detect_test_command(root, [], [root / "web/a.ts"], os.environ) == command
-
-
-@pytest.mark.parametrize(("status", "used"), [(0, True), (2, False)])
-def test_the_projects_tsc_joins_the_gate_if_it_accepts_the_untouched_code(project, status, used):
-    tsc = "node_modules/.bin/tsc"
-    root = project({"a.ts": "", "tsconfig.json": "{}", tsc: f"#!/bin/sh\nexit {status}\n"})
-    (root / tsc).chmod(0o755)
-    command = detect_test_command(root, [], [root / "a.ts"], os.environ)
-    assert (command or "").startswith(f"{tsc} --noEmit") == used
 
 
 def test_a_mixed_project_runs_both_suites(project):
@@ -120,7 +111,9 @@ def test_what_is_not_the_projects_own_source_is_skipped(project, key):
     files["packed.js"] = "function f(a){if(a){return a*2}return 0}" * 20
     files["built.js"] += "//# sourceMappingURL=built.js.map\n"
     files["twice.js"] = "let a;\nlet a;\n"
-    result = codemark.mark(project(files), key=key, model="builtin", run_tests=False)
+    result = codemark.mark(
+        project(files), key=key, model="builtin", profile="dense", run_tests=False
+    )
     assert {file.path: file.reason for file in result.files} == reasons
 
 

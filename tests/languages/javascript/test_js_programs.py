@@ -37,7 +37,7 @@ def marked(project, monkeypatch):
         shutil.rmtree(root / ".codemark", ignore_errors=True)
         with monkeypatch.context() as patch:
             patch.setenv("PATH", "")
-            result = codemark.mark(root, key=key, model="builtin", run_tests=False)
+            result = codemark.mark(root, key=key, model="builtin", profile="dense", run_tests=False)
         reasons = [unit.reason for file in result.files for unit in file.left_alone]
         assert not [reason for reason in reasons if reason.startswith(("it changes", "it does"))]
         return {name: (root / name).read_text() for name in files}

@@ -30,7 +30,7 @@ def test_it_prints_the_same(project, keys, program):
     expected = output(path)
     for key in keys(8):
         path.write_text(program)
-        codemark.mark(path, key=key, model="builtin", run_tests=False)
+        codemark.mark(path, key=key, model="builtin", profile="dense", run_tests=False)
         assert output(path) == expected, path.read_text()
 
 
@@ -39,7 +39,9 @@ def test_a_function_seen_from_another_file_keeps_its_names(project, keys):
     expected, changed = output("main.py"), 0
     for key in keys(4):
         project(FRAMES)
-        (file,) = codemark.mark("main.py", key=key, model="builtin", run_tests=False).files
+        (file,) = codemark.mark(
+            "main.py", key=key, model="builtin", profile="dense", run_tests=False
+        ).files
         assert [unit.name for unit in file.left_alone] == ["seen"]
         assert output("main.py") == expected
         changed += (root / "main.py").read_text() != FRAMES["main.py"]
@@ -54,13 +56,17 @@ def test_a_frame_reader_does_not_freeze_a_large_project(project, key):
     )
     others = "".join(f"def other{n}(log):\n    return log + {n}\n\n" for n in range(60))
     project({"large.py": reader + others})
-    (file,) = codemark.mark("large.py", key=key, model="builtin", run_tests=False).files
+    (file,) = codemark.mark(
+        "large.py", key=key, model="builtin", profile="dense", run_tests=False
+    ).files
     assert {unit.name for unit in file.left_alone} == {"caller", "log", "middle", "top"}
 
 
 def test_exporting_a_name_reads_no_variables(project, key):
     project({"a.py": '__all__ = ["getsource", "size"]\n\ndef size(a):\n    return len(a)\n'})
-    (file,) = codemark.mark("a.py", key=key, model="builtin", run_tests=False).files
+    (file,) = codemark.mark(
+        "a.py", key=key, model="builtin", profile="dense", run_tests=False
+    ).files
     assert not file.left_alone
 
 
@@ -71,6 +77,8 @@ def test_syntax_of_python_3_13_is_marked(project, key):
         '    buf.extend(res)\n    return "".join(buf)\n'
     )
     root = project({"new.py": source})
-    (file,) = codemark.mark("new.py", key=key, model="builtin", run_tests=False).files
+    (file,) = codemark.mark(
+        "new.py", key=key, model="builtin", profile="dense", run_tests=False
+    ).files
     assert file.status == "marked"
     assert "def first[T, *Ts](rows: list[T]) -> str:" in (root / "new.py").read_text()

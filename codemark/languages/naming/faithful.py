@@ -1,0 +1,43 @@
+"""The candidates that say all that the present name does."""
+
+from __future__ import annotations
+
+from codemark.base.identifiers import split
+from codemark.languages.naming import lexicon
+from codemark.languages.naming.lexicon import Words
+from codemark.languages.naming.words import meaning, singular
+
+_ALIKE = (
+    frozenset("e ex exc err error exception".split()),
+    frozenset("n nb num number count cnt".split()),
+)
+_TELLING = frozenset("answer data output result results value".split())
+"""Vague as they are, another name would say something else."""
+_STILTED = frozenset(
+    """accumulated configuration configurations current handle held outcome output reason return
+    running""".split()
+)
+
+
+def _spellings(word: str) -> set[str]:
+    stem = singular(word) or word
+    alike = (other for group in _ALIKE if stem in group for other in group)
+    longer = (*lexicon.LONG_FORMS.get(stem, [])[:2], *lexicon.AMBIGUOUS.get(stem, []))
+    return {meaning((other,)) for other in (stem, *alike)} | set(map(meaning, longer))
+
+
+def _says(words: Words, word: str) -> bool:
+    stems = [singular(one) or one for one in words]
+    return not _spellings(word).isdisjoint([meaning(tuple(stems)), *(meaning((s,)) for s in stems)])
+
+
+def is_faithful(old: str, new: str) -> bool:
+    before, after = split(old), split(new)
+    if _STILTED.intersection(after).difference(before):
+        return False
+    if len(before) == 1 and before[0] not in _TELLING:
+        is_placeholder = len(before[0]) == 1 or before[0] in lexicon.VAGUE
+        if is_placeholder and len(new) > len(old):
+            return True
+    kept = (word for word in before if word not in ("is", "of"))
+    return "".join(before) == "".join(after) or all(_says(after, word) for word in kept)

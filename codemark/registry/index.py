@@ -1,0 +1,90 @@
+"""From a fingerprint to the units that have it. It is built from a registry, and only a cache."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import io
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+from numpy.typing import NDArray
+
+from codemark.base.textfile import write_atomically
+from codemark.registry.entries import Entry
+from codemark.registry.fingerprints import count_grams
+from codemark.registry.store import Registry
+
+_CACHED_FROM = 1 << 20
+"""A registry of fewer characters is indexed faster than a cache would be loaded."""
+_LAYOUT = b"1"
+Tables = dict[str, NDArray[np.uint32]]
+
+
+def _build(registry: Registry) -> Tables:
+    units: dict[tuple[str, str], int] = {}
+    paths: dict[str, int] = {}
+    smallest: dict[int, int] = {}
+    versions, postings = [], [np.zeros(0, np.uint64)]
+    for number, line in enumerate(registry.lines):
+        entries = registry.opened(line)
+        own = [units.setdefault((line.path, entry.name), len(units)) for entry in entries]
+        paths.setdefault(line.path, len(paths))
+        versions += [(unit, number, place) for place, unit in enumerate(own)]
+        for unit, entry in zip(own, entries, strict=True):
+            smallest[unit] = min(count_grams(entry.grams), smallest.get(unit, len(entry.grams)))
+        grams = np.concatenate([entry.grams for entry in entries]).astype(np.uint64)
+        sizes = [len(entry.grams) for entry in entries]
+        postings.append(grams << np.uint64(32) | np.repeat(np.array(own, np.uint64), sizes))
+    pairs = np.sort(np.concatenate(postings))
+    pairs = pairs[np.diff(pairs, prepend=~pairs[:1]) != 0]
+    return {
+        "hashes": (pairs >> np.uint64(32)).astype(np.uint32),
+        "units": pairs.astype(np.uint32),
+        "files": np.array([paths[path] for path, _ in units], np.uint32),
+        "sizes": np.array(list(smallest.values()), np.uint32),
+        "versions": np.array(sorted(versions), np.uint32).reshape(-1, 3).T.copy(),
+    }
+
+
+def _cached(registry: Registry) -> Tables:
+    if sum(len(line.sealed) for line in registry.lines) < _CACHED_FROM:
+        return _build(registry)
+    content = hashlib.sha256(_LAYOUT)
+    for line in registry.lines:
+        content.update(str(line).encode(errors="replace"))
+    stamp = np.frombuffer(content.digest(), np.uint32)
+    name = registry.key.derive(f"index/{registry.path.resolve()}").hex()[:32]
+    path = Path(platformdirs.user_cache_dir("codemark"), "indexes", f"{name}.npz")
+    unreadable = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
+    with contextlib.suppress(*unreadable), np.load(path) as saved:
+        if np.array_equal(saved["stamp"], stamp):
+            return dict(saved)
+    tables = _build(registry)
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        np.savez(stream := io.BytesIO(), allow_pickle=False, stamp=stamp, **tables)
+        write_atomically(path, stream.getvalue())
+    return tables
+
+
+class Index:
+    """A unit is all the versions that share a path and a name, and has a number."""
+
+    def __init__(self, registry: Registry) -> None:
+        self.registry = registry
+        tables = _cached(registry)
+        self.hashes, self.units = tables["hashes"], tables["units"]
+        self.files = tables["files"]
+        """The number of each unit's source file."""
+        self.sizes = tables["sizes"]
+        """How many grams each unit's smallest version has."""
+        self._versions = tables["versions"]
+
+    def versions(self, unit: int) -> list[Entry]:
+        """The oldest first."""
+        units, lines, places = self._versions
+        rows = range(*units.searchsorted(np.array([unit, unit + 1], np.uint32)))
+        return [self.registry.opened(self.registry.lines[lines[r]])[places[r]] for r in rows]
