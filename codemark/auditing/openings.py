@@ -57,4 +57,8 @@ def reach(function: Node, fields: Mapping[str, str], harmless: Container[str]) -
         and (name := node.child_by_field_name(fields[node.type])) is not None
         and name.type.endswith("identifier")
     )
-    return len({pair for pair in named if pair[1] not in harmless and pair[1] not in PURE_ANYWHERE})
+    # A rewrite may also add an inner function, or do without one.
+    inner = (n for n in descendants(function) if n != function and "function_de" in n.type)
+    own = {spelling(name) for node in inner if (name := node.child_by_field_name("name"))}
+    free = PURE_ANYWHERE | own
+    return len({(kind, name) for kind, name in named if name not in harmless and name not in free})

@@ -25,8 +25,8 @@ _LEAST_IN_A_REPAIR = 0.15
 _FEEDBACK_LINES = 6
 _TELLING = re.compile(r"^E |^>|Error|error|assert|[Ee]xpected|FAIL")
 _NO_EVIDENCE = "it carries none of the mark"
-_VETTED = ("global names", "imports")
-"""`vet` allows the pure ones among these, and no others."""
+_VETTED = ("global names", "imports", "docstrings")
+"""`vet` sees to these. The gate would refuse pure names, and any new inner function."""
 
 
 class _Failure(NamedTuple):

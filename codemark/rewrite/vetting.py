@@ -82,6 +82,8 @@ def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None
     old_root, new_root = dialect.parse(before), dialect.parse(after)
     if shape(old_root) == shape(new_root):
         raise Unusable(UNCHANGED)
+    if sorted(scanner.comments(before)) != sorted(scanner.comments(after)):
+        raise Unusable("it changes the comments")
     old, new = scanner.scan(before).text, scanner.scan(after).text
     for word in _KEEPS_ITS_KIND:
         if (word in old) != (word in new):

@@ -54,7 +54,7 @@ def test_javascript_may_declare_variables_but_not_assign_to_globals():
             check_script(body)
 
 
-@pytest.mark.parametrize(("kind", "fewest", "most"), [("correct", 18, 20), ("wrong", 0, 0)])
+@pytest.mark.parametrize(("kind", "fewest", "most"), [("correct", 19, 20), ("wrong", 0, 0)])
 def test_the_benchmark_of_refactorings(kind, fewest, most, tmp_path):
     verdicts = refactorings.verdicts(kind)
     assert len(verdicts) == 20
