@@ -98,7 +98,7 @@ def test_a_script_prompt_stops_before_the_parameters_and_masks_them(original):
     assert found["Shelf.thickest"].endswith("// Looks to the right of `#0`.\n  thickest")
     assert found["reminder"].endswith("told. */\nexport const reminder =")
     assert found["spine"].startswith("export const labels = {\n")
-    assert len(found) == 5
+    assert len(found) == 6
 
 
 def test_no_part_of_another_function_on_the_same_line_is_shown(project):

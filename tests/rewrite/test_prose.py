@@ -35,12 +35,17 @@ so does this part of it, which follows a blank line and has enough words too.
 
 
 def test_prose_is_reworded_only_on_request_and_only_faithfully(project, key):
-    first = "The garden behind the station was planted by volunteers over several summers."
+    first = (
+        "The garden behind the old railway station was planted by volunteers over several summers."
+    )
     faithful = spelled(
-        "{Volunteers|Helpers} {planted|created|established|made} the garden behind the station "
+        "{Volunteers|Helpers} {planted|created|established|made} the garden behind the old "
+        "railway station "
         "{over|during|across|throughout} {several|multiple} summers."
     )
-    unfaithful = "The garden behind the station was ruined by volunteers over several summers."
+    unfaithful = (
+        "The garden behind the old railway station was ruined by volunteers over several summers."
+    )
     root = project({"notes.md": f"{STRUCTURE}{first}\n"})
     options = {"key": key, "model": "scripted", "mode": "rewrite"}
     assert codemark.mark(".", **options).files == ()
