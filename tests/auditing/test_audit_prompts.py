@@ -38,7 +38,9 @@ def test_renamed_python_parameters_stay_out_of_prompts(project, cli, audit, serv
     )
     root = project({"pyproject.toml": "", "steps.py": text})
     shown, hidden = prompts(root), prompts(root, rename_parameters=True)
-    assert cli("mark", ".", "--no-tests", "--rename-parameters").returncode == 0
+    assert (
+        cli("mark", ".", "--no-tests", "--rename-parameters", "--profile", "dense").returncode == 0
+    )
     assert prompts(root) != shown
     known = memory(root, rename_parameters=True)
     server = serve(lambda request: known[request.prompt])
