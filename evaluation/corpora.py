@@ -95,3 +95,16 @@ def tasks(data: Path, benchmark: str) -> list[Task]:
     if not found:
         sys.exit(f"{files[-1]} holds no task with a solution; {cure}")
     return found
+
+
+UNTUNED = (
+    Project("arrow", "1.3.0", "arrow"),
+    Project("feedparser", "6.0.11", "feedparser"),
+    Project("invoke", "2.2.0", "invoke"),
+    Project("marshmallow", "4.0.0", "src"),
+    Project("mistune", "3.1.3", "src"),
+    Project("pyjwt", "2.10.1", "jwt"),
+    Project("tinydb", "4.8.2", "tinydb"),
+    Project("websockets", "15.0.1", "src"),
+)
+"""No rule, threshold or list of idioms was fitted to these."""

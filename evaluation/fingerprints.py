@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import itertools
 import random
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -46,3 +47,27 @@ def compared(originals: Texts, copies: Mapping[str, Texts]) -> list[Row]:
     if pairs := random.sample(pairs, min(len(pairs), _UNRELATED_PAIRS)):
         rows.append(_row(f"{len(pairs)} unrelated pairs", pairs))
     return rows
+
+
+def _is_flagged(one: Any, other: Any) -> bool:
+    return bool(max(compare_files(one, other)[1]) > defaults.DISPLAY_THRESHOLD)
+
+
+def flagged(name: str, originals: Sequence[str], copies: Sequence[str]) -> list[bool]:
+    """Each copy against its own original alone, which is copydetect's best case."""
+    pairs = zip(originals, copies, strict=True)
+    return [_is_flagged(*(_fingerprint(name, text) for text in pair)) for pair in pairs]
+
+
+def flagged_among(name: str, originals: Sequence[str], suspects: Sequence[str]) -> list[bool]:
+    """Each suspect against the originals with which it shares the most hashes."""
+    known = [_fingerprint(name, text) for text in originals]
+    holders = defaultdict(list)
+    for number, fingerprint in enumerate(known):
+        for hashed in fingerprint.hashes:
+            holders[hashed].append(number)
+    found = []
+    for suspect in (_fingerprint(name, text) for text in suspects):
+        shared = Counter(number for hashed in suspect.hashes for number in holders.get(hashed, ()))
+        found.append(any(_is_flagged(known[at], suspect) for at, _ in shared.most_common(20)))
+    return found

@@ -73,3 +73,13 @@ PACKAGES = (
     Package("js-yaml", "4.1.0"),
     Package("commander", "14.0.0"),
 )
+
+
+UNTUNED = (
+    Package("fastify", "5.4.0"),
+    Package("nodemailer", "7.0.5"),
+    Package("pino", "9.7.0"),
+    Package("postcss", "8.5.6"),
+    Package("svgo", "3.3.2"),
+)
+"""No rule, threshold or list of idioms was fitted to these."""

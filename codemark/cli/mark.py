@@ -163,6 +163,7 @@ def run(arguments: argparse.Namespace) -> int:
         diff=arguments.diff,
         force=arguments.force,
         named=not from_git,
+        endpoint_is_named=arguments.endpoint is not None,
     )
     with TerminalProgress() as progress:
         result = pipeline.run(request, progress)

@@ -20,7 +20,7 @@ _ENOUGH_BYTES, _MOST_BYTES = 200_000, 2_000_000
 _PRIOR_COUNT = 4
 """What is usual elsewhere weighs as much as this many places in the project."""
 _LEAST_SHARE = {Felt.NOT: 0.12, Felt.LITTLE: 0.25}
-_LEAST_GAP_SHARE = 0.12
+_LEAST_GAP_SHARE = 0.1
 _LEAST_WORD_SHARE = 0.12
 
 

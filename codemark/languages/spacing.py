@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -24,6 +25,7 @@ _SPACED_BY_FORMATTERS = (
     "clause",
     "label",
 )
+_SECTION_LINES = 6
 _COMMENT_STARTS = (b"#", b"//")
 
 
@@ -44,9 +46,11 @@ def _kind(statement: Node) -> str | None:
     if "string" in kind or any(word in kind for word in _SPACED_BY_FORMATTERS):
         return None
     word = kind.partition("_")[0]
-    if word in _COMPOUND or kind == "enhanced_for_statement":
-        return "block" if statement.start_point.row < statement.end_point.row else "simple"
-    return "exit" if word in _EXITS else "simple"
+    if word in _EXITS:
+        return "exit"
+    if statement.start_point.row == statement.end_point.row:
+        return "simple"
+    return "block" if word in _COMPOUND or kind == "enhanced_for_statement" else "long"
 
 
 def _ends_with_a_definition(statement: Node) -> bool:
@@ -76,11 +80,18 @@ def _between(source: bytes, above: Node, below: Node) -> Gap | None:
     return Gap(f"{kinds[0]} {lower}", below.start_byte, is_blank, edit)
 
 
+def _is_a_section(statement: Node, offsets: list[int]) -> bool:
+    """A long block that may have blank lines inside must not lose the one after it."""
+    inside = bisect_left(offsets, statement.end_byte) - bisect_right(offsets, statement.start_byte)
+    return inside > 0 and statement.end_point.row - statement.start_point.row >= _SECTION_LINES
+
+
 def gaps(source: bytes, dialect: Dialect) -> Iterator[Gap]:
     """Those inside functions."""
     for function in descendants(dialect.parse(source), dialect.functions):
         if function.type in dialect.functions and not function.has_error:
-            for block in descendants(function, ("class_definition",)):
-                if block.type in dialect.blocks:
-                    pairs = pairwise(parts(block))
-                    yield from filter(None, (_between(source, *pair) for pair in pairs))
+            blocks = descendants(function, ("class_definition",))
+            pairs = [p for b in blocks if b.type in dialect.blocks for p in pairwise(parts(b))]
+            found = [(pair[0], gap) for pair in pairs if (gap := _between(source, *pair))]
+            offsets = sorted(gap.offset for _, gap in found)
+            yield from (gap for above, gap in found if not _is_a_section(above, offsets))

@@ -85,7 +85,10 @@ def run(request: Request, progress: Progress) -> MarkResult:
     progress.stage("Reading")
     signal, selection = select(request)
     contents = {file.path: file.text.raw for file in selection.files}
-    model = ModelChoice(config, [file.text.source for file in selection.files], progress.notice)
+    sources = [file.text.source for file in selection.files]
+    model = ModelChoice(
+        config, sources, progress.notice, endpoint_is_named=request.endpoint_is_named
+    )
     suite = guide = None
     if request.diff or not request.check:
         registry = Registry(request.root / REGISTRY_FILE, key)

@@ -29,6 +29,8 @@ class Request:
     """False for paths that git listed: every default exclusion then applies to them."""
     offered: frozenset[str] = frozenset()
     """Digests of the units as the hook marked them in an earlier attempt at this commit."""
+    endpoint_is_named: bool = False
+    """Whether the user gave the endpoint, and not only the project's settings."""
 
     def validate(self) -> None:
         config, key = self.config, self.key

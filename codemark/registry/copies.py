@@ -89,4 +89,6 @@ def copies_in(imprint: Imprint, index: Index) -> list[Located]:
                 all(entry.state == State.UNMARKED for entry in entries),
             )
         )
-    return _without_stripped_gaps(found, imprint)
+    # Text whose language is in doubt is read more than once.
+    distinct = {(c.entry.path, c.entry.name, c.start_line, c.end_line): c for c in reversed(found)}
+    return _without_stripped_gaps([*reversed(distinct.values())], imprint)
