@@ -13,6 +13,7 @@ from codemark.guided import offers, synonyms
 from codemark.guided.forms import FormMarker
 from codemark.guided.habits import Habits
 from codemark.guided.names import NameMarker
+from codemark.guided.suggestions import Suggestions
 from codemark.guided.unseen import Unseen
 from codemark.languages.edits import ONE_OF_MANY, Felt
 from codemark.languages.naming.faithful import is_faithful
@@ -62,6 +63,7 @@ class Marker:
         config: Config,
         habits: Habits,
         kept: Kept,
+        suggestions: Suggestions,
     ) -> None:
         self._file, self._signal, self._ranker = file, signal, ranker
         self._config, self._habits, self._kept = config, habits, kept
@@ -73,7 +75,7 @@ class Marker:
         if (_NEW_VARIABLE, 1) in file.style.avoided:
             self._enabled.discard(_NEW_VARIABLE)
         has_names = synonyms.RULE in self._enabled
-        self._synonyms = synonyms.Synonyms(file, habits, ranker) if has_names else None
+        self._synonyms = synonyms.Synonyms(file, habits, ranker, suggestions) if has_names else None
         self.choices = functools.cache(self._choices)
         self._unseen = functools.lru_cache(1)(
             lambda job: Unseen(file.language, job.unit, file.style, habits, self._enabled)

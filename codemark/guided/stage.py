@@ -18,9 +18,10 @@ from codemark.guided.customs import Customs
 from codemark.guided.habits import habits_of
 from codemark.guided.marker import Kept, Marker
 from codemark.guided.strengthening import ENOUGH, FOR_A_FILE, FOR_A_PROJECT, carriers_of, strengthen
+from codemark.guided.suggestions import suggest
 from codemark.languages import reader_for
 from codemark.languages.markable import read_source
-from codemark.models.ranker import Ranker
+from codemark.models.choice import ModelChoice
 from codemark.project.discovery import Project
 from codemark.registry.entries import Choice
 from codemark.scheme.rules import Rule
@@ -56,11 +57,12 @@ class Guide:
         files: Sequence[FileJob],
         project: Project,
         signal: Signal,
-        ranker: Ranker,
+        model: ModelChoice,
         progress: Progress,
     ) -> None:
         self._files = files = [file for file in files if file.language.is_guided]
         self._config, self._signal, self._progress = project.config, signal, progress
+        suggestions = {} if "names" in project.config.disable else suggest(files, model, progress)
         progress.stage("Marking", sum(len(file.open_units) for file in files))
         customs, habits = _customs(files), habits_of(project, files)
         looks_marked = any(one.look_marked for one in customs.values())
@@ -72,7 +74,7 @@ class Guide:
             usual, every = customs[reader.rules].conventions, {rule.name for rule in reader.rules}
             kept = Kept(usual, every if self._sparing else usual, every if looks_marked else usual)
             own = habits[reader.name]
-            self._markers[file] = Marker(file, signal, ranker, self._config, own, kept)
+            self._markers[file] = Marker(file, signal, model, self._config, own, kept, suggestions)
 
     @functools.cached_property
     def earlier_log10_p(self) -> float:

@@ -13,7 +13,8 @@ from codemark.gate.jobs import FileJob, UnitJob
 from codemark.guided.alignment import fits, realigned
 from codemark.guided.habits import Habits
 from codemark.guided.offers import Offer, Supply
-from codemark.languages.naming.candidates import candidates
+from codemark.guided.suggestions import Suggestions
+from codemark.languages.naming.candidates import acceptable, candidates
 from codemark.languages.naming.faithful import is_faithful
 from codemark.languages.naming.variables import Variable
 from codemark.languages.naming.words import meaning
@@ -30,8 +31,10 @@ _LEAD = 8.0
 Named = dict[str, list[Variable]]
 
 
-def _equals(variable: Variable, habits: Habits) -> list[str]:
+def _equals(variable: Variable, habits: Habits, suggested: Sequence[str]) -> list[str]:
     old = variable.name
+    if suggested:
+        return [*acceptable(variable, [(split(name), 0.0) for name in suggested], _COSTLIEST)]
     return [
         name
         for name, cost in candidates(variable).items()
@@ -59,8 +62,11 @@ def _ballot(variable: Variable, names: Sequence[str]) -> tuple[list[str], Ballot
 class Synonyms:
     """For one file. All is settled on its original text, and without the key."""
 
-    def __init__(self, file: FileJob, habits: Habits, ranker: Ranker) -> None:
+    def __init__(
+        self, file: FileJob, habits: Habits, ranker: Ranker, suggestions: Suggestions
+    ) -> None:
         self._file, self._habits, self._ranker = file, habits, ranker
+        self._suggestions = suggestions
         self._variables = functools.lru_cache(4)(self._named)
         self._plans: dict[UnitJob, dict[str, tuple[list[str], Choice]]] = defaultdict(dict)
         self.shared: dict[UnitJob, set[int]] = {}
@@ -99,7 +105,11 @@ class Synonyms:
 
     def _rivals(self, name: str, members: Mapping[UnitJob, list[Variable]]) -> list[str]:
         """The names that suit every variable of this name in these units, the best first."""
-        lists = [_equals(variable, self._habits) for own in members.values() for variable in own]
+        lists = [
+            _equals(variable, self._habits, self._suggestions.get(job, {}).get(name, ()))
+            for job, own in members.items()
+            for variable in own
+        ]
         rivals = [
             rival
             for rival in lists[0]

@@ -37,7 +37,7 @@ def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
         return {}  # `k, v` and `x, y` are read as one.
     if variable.series:
         numbered = [((*new, "1"), cost) for new, cost in by_type(variable, words[:-1], wordy=wordy)]
-        return _acceptable(variable, numbered, _COSTLIEST + wordy)
+        return acceptable(variable, numbered, _COSTLIEST + wordy)
     proposals = [
         *respellings(variable, words),
         *rephrasings(variable, words),
@@ -53,10 +53,10 @@ def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
         if len(phrase) == 2 and word in lexicon.SHORT_SPELLINGS and word not in words[:1]
         for long in lexicon.LONG_FORMS[word][:1]
     ]
-    return _acceptable(variable, proposals, _COSTLIEST + wordy)
+    return acceptable(variable, proposals, _COSTLIEST + wordy)
 
 
-def _acceptable(
+def acceptable(
     variable: Variable, proposals: Iterable[Proposal], costliest: float
 ) -> dict[str, float]:
     """The proposals that are free, short and not to be confused with a neighbour."""

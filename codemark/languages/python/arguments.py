@@ -34,7 +34,7 @@ _STANDARD = {
     "threading": "Thread",
     "warnings": "warn",
 }
-_TWO_KEYWORDS = re.compile(rb"[(,]\s*\w+ ?=[^=,()]+,\s*\w+ ?=[^=]")
+_TWO_KEYWORDS = re.compile(rb"[(,]\s*\w+ ?=[^=\n][^\n]{0,40},\s*\w+ ?=[^=]")
 _DEFINITION = re.compile(rb"(?:def|class) +(\w+)")
 _CALLEE = re.compile(rb"(?<![\w.])((?:\w+\.)?\w+)\(")
 

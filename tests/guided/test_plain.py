@@ -1,0 +1,177 @@
+"""What the plain profile leaves alone, and when it goes further."""
+
+import argparse
+import inspect
+import re
+import subprocess
+import sys
+
+import pytest
+
+import codemark
+from codemark.guided import stage
+from codemark.languages import markable_for, spacing
+from codemark.languages.naming.faithful import is_faithful
+
+GUARDED = """\
+def load_{word}(source):
+    payload = source.fetch_{word}()
+{gap}    if payload is None:
+        raise LookupError("no {word} has been stored here")
+{gap}    try:
+        return payload.decode_{word}()
+    except UnicodeError as err:
+        source.report_{word}(err)
+"""
+WORDS = "alpha bravo charlie delta echo foxtrot golf hotel india juliet kilo lima".split()
+
+
+def module(gaps):
+    pairs = zip(WORDS * 3, gaps, strict=False)
+    return "\n\n".join(GUARDED.format(word=f"{w}{n}", gap=g) for n, (w, g) in enumerate(pairs))
+
+
+@pytest.fixture
+def outputs(project, keys, tmp_path):
+    """`outputs(text)` gives the text as several keys mark it."""
+
+    def mark(text, count=4, **others):
+        root = project({"a.py": text, "codemark.toml": "", **others})
+        for key in keys(count):
+            out = tmp_path / "out"
+            codemark.mark(root / "a.py", key=key, model="builtin", run_tests=False, output=out)
+            yield (out / "a.py").read_text()
+
+    return mark
+
+
+def blank_lines_inside(text):
+    return len(re.findall(r"\n\n    ", text))
+
+
+@pytest.mark.parametrize("gap", ["", "\n"])
+def test_a_habit_of_spacing_is_kept(outputs, gap):
+    text = module([gap] * 30)
+    marked = outputs(text, 2, **{"codemark.toml": "strength = 0.4"})  # Too little for any form.
+    assert set(map(blank_lines_inside, marked)) == {blank_lines_inside(text)}
+
+
+def test_one_file_follows_the_rest_of_the_project(outputs):
+    text = module([""])
+    assert any(map(blank_lines_inside, outputs(text, 8, **{"b.py": module(["", "\n"] * 15)})))
+    assert not any(map(blank_lines_inside, outputs(text, 8, **{"b.py": module([""] * 30)})))
+
+
+def test_a_formatter_keeps_the_blank_lines(outputs):
+    for marked in outputs(module(["", "\n"] * 5), 2):
+        for tool in (["black", "-q"], ["ruff", "format"]):
+            command = [sys.executable, "-m", *tool, "-"]
+            assert subprocess.check_output(command, input=marked, text=True) == marked
+
+
+def test_neighbours_treat_a_name_alike(outputs):
+    used = [set(re.findall(r" as (\w+)", marked)) for marked in outputs(module([""] * 4), 8)]
+    assert {len(names) for names in used} == {1} and len(set().union(*used)) > 1
+
+
+def test_a_name_stays_if_a_neighbour_must_keep_it(outputs):
+    text = module([""]) + "\n\ndef report(err):\n    print(err)\n"
+    assert all(" as err:" in marked for marked in outputs(text, 8))
+
+
+def test_a_model_s_names_become_options(outputs, monkeypatch):
+    def suggest(files, model, progress):
+        return {job: {"payload": ("body", "source")} for f in files for job in f.open_units}
+
+    monkeypatch.setattr(stage, "suggest", suggest)
+    names = {re.search(r"(\w+) = source", marked)[1] for marked in outputs(module([""]), 8)}
+    assert names == {"payload", "body"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "kept"),
+    [
+        ("msg", "message", True),
+        ("exc", "error", True),
+        ("num_rows", "row_count", True),
+        ("r", "result", True),
+        ("entry", "item", False),
+        ("directory", "folder", False),
+        ("pending", "waiting", False),
+        ("result", "outcome", False),
+        ("old_path", "prior_path", False),
+    ],
+)
+def test_a_name_keeps_its_meaning(old, new, kept):
+    assert is_faithful(old, new) == kept
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        '"""Doc."""\nif a:\n    b()',
+        "import os\nif a:\n    b()",
+        "if a:\n    def f():\n        pass\nb()",
+        "a()\nb()",
+        "a()\n\n\nif a:\n    b()",
+        "a()\n# Why.\n\nif a:\n    b()",
+    ],
+)
+def test_gaps_that_mean_something_are_no_choice(body):
+    source = "def f():\n    " + body.replace("\n", "\n    ") + "\n"
+    assert not list(spacing.gaps(source.encode(), markable_for("a.py").dialect))
+
+
+def test_it_goes_further_only_for_a_conclusive_mark(project, key, caplog):
+    def mark(path):
+        caplog.clear()
+        return codemark.mark(path, key=key, model="builtin", run_tests=False)
+
+    root = project({"small.py": module([""] * 2), "large.py": inspect.getsource(argparse)})
+    assert mark(root / "small.py").log10_p > -6 and "plain edits only" in caplog.text
+    assert mark(root / "large.py").log10_p < -9 and "less usual" in caplog.text
+    project({"later.py": module([""] * 3).replace("source", "store")})
+    mark(root / "later.py")
+    assert "plain edits only" not in caplog.text
+
+
+CALLS = """\
+import json
+from collections import OrderedDict
+from elsewhere import imported
+
+
+def own(colour=None, depth=None):
+    return colour, depth
+
+
+def spread(**options):
+    return list(options)
+
+
+def use(a, b, box):
+    {call}
+"""
+
+
+@pytest.mark.parametrize(
+    ("call", "swaps"),
+    [
+        ("own(colour=a, depth=b)", True),
+        ("own(colour=box.pop(), depth=1)", True),
+        ("json.dumps(a, indent=2, sort_keys=True)", True),
+        ("own(colour=box.pop(), depth=box.pop())", False),
+        ("own(colour=a, depth=(a := 2))", False),
+        ("spread(colour=a, depth=b)", False),
+        ("dict(colour=a, depth=b)", False),
+        ("OrderedDict(colour=a, depth=b)", False),
+        ("imported(colour=a, depth=b)", False),
+        ("box.own(colour=a, depth=b)", False),
+        ("own = box; own(colour=a, depth=b)", False),
+    ],
+)
+def test_keywords_trade_places_only_where_nothing_can_tell(project, call, swaps):
+    path = project({"a.py": CALLS.format(call=call)}) / "a.py"
+    python, source = markable_for(path), path.read_bytes()
+    style = python.survey(path.parent, [path], False).style(path, source)
+    assert bool([*python.alternatives(python.units(source)[-1].text(source), style)]) == swaps
