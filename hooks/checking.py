@@ -9,24 +9,36 @@ from pathlib import Path
 from codemark.base.phrases import counted, inert
 from codemark.base.process import quoted
 from codemark.base.textfile import decode_any
+from codemark.cli.mark import unusual_lines
 from codemark.gate.jobs import UnitJob
 from codemark.languages import markable_for
-from codemark.marking import pipeline
+from codemark.marking import pipeline, scope
 from codemark.marking.request import Request
 from codemark.marking.selection import Selection
-from codemark.project.discovery import LEFT_OUT_BY_DEFAULT, shown
+from codemark.project.discovery import shown
 from codemark.project.git import changes
 from codemark.project.git.branches import pushed_branch
-from codemark.project.keys import find_key
-from codemark.project.record import RECORD_FILE
+from codemark.project.keys import find_key, has_key
+from codemark.project.record import RECORD_FILE, languages_in
 
 from .context import Project, is_committing
 
 _UNITS_SHOWN = 20
 
 
-def markable(project: Project, paths: Iterable[Path]) -> list[Path]:
-    return [p for p in paths if markable_for(p, project.config) and p.is_relative_to(project.root)]
+def markable(project: Project, paths: Iterable[Path], record: str | None = None) -> list[Path]:
+    """Those that the hooks answer for. It takes no key to tell."""
+    config, begun = project.config, languages_in(project.root, record)
+    inside = (path for path in paths if path.is_relative_to(project.root))
+    return [
+        p for p in inside if not scope.why_unchecked(p, config, begun) and markable_for(p, config)
+    ]
+
+
+def _sources(project: Project, paths: Iterable[Path]) -> list[Path]:
+    """Also those that cannot be marked, so that the check can say what it did not cover."""
+    inside = (path for path in paths if path.is_relative_to(project.root))
+    return [path for path in inside if scope.is_source(path) or markable_for(path, project.config)]
 
 
 def request_for(project: Project, paths: list[Path], tag: str | None) -> Request:
@@ -61,27 +73,31 @@ def _files_to_check(project: Project) -> dict[Path, bytes]:
         paths = changes.staged(repository)
         objects = changes.blobs(repository, only=[*paths, record])
     else:
-        wanted = (*markable(project, changes.tracked(repository)), record)
+        wanted = (*_sources(project, changes.tracked(repository)), record)
         return {path: path.read_bytes() for path in wanted if path.is_file()}
-    wanted = (*markable(project, paths), record)
+    wanted = (*_sources(project, paths), record)
     return changes.contents(repository, {p: objects[p] for p in wanted if p in objects})
 
 
 def check_release(project: Project, tag: str | None) -> int:
     files = _files_to_check(project)
-    if not markable(project, files):
+    if not _sources(project, files):
+        return 0
+    recorded = decode_any(files.get(project.root / RECORD_FILE, b""))
+    if not markable(project, files, recorded) and not has_key(project.config.key_fingerprint):
+        print("Nothing was checked: no file is in a language that this project marks.")
         return 0
     selection = selection_of(project, files, tag)
-    for path, reason in selection.skipped.items():
-        if reason not in LEFT_OUT_BY_DEFAULT:
-            print(inert(f"Not checked: {shown(path)}: {reason}"))
+    skipped = ((shown(path), reason) for path, reason in selection.skipped.items())
+    for line in unusual_lines(skipped, "Not checked"):
+        print(line)
     unmarked = [job for file in selection.files for job in file.pending]
     if not unmarked:
         return 0
     print(f"This release branch has {counted(len(unmarked), 'function')} not marked yet:")
     print_units(unmarked)
-    scope = "--staged" if is_committing() else shown(project.root)
-    command = inert(quoted(["codemark", "mark", scope, *[f"--tag={tag}"] * bool(tag)]))
+    where = "--staged" if is_committing() else shown(project.root)
+    command = inert(quoted(["codemark", "mark", where, *[f"--tag={tag}"] * bool(tag)]))
     record = inert(shown(project.root / RECORD_FILE))
     print(f"Run `{command}` on that branch, and commit the result together with {record}.")
     return 1

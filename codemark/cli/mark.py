@@ -26,6 +26,7 @@ _SETTINGS = (
     "model device mode strength family test_command test_timeout format_command rename_parameters"
     " rounds candidates prose profile endpoint time_budget"
 )
+_FILES_SHOWN = 5
 
 
 def strength_of(log10_p: float) -> tuple[str, str | None]:
@@ -43,15 +44,26 @@ def _file_line(file: MarkedFile, width: int, colours: bool) -> str:
     return f"  {inert(file.path):<{width}}  {changed:>14}  {evidence}{rewritten}"
 
 
+def unusual_lines(files: Iterable[tuple[str, str]], label: str) -> list[str]:
+    """A line for each reason that is not a matter of course, with its first few files."""
+    by_reason: dict[str, list[str]] = {}
+    for path, reason in files:
+        if reason not in LEFT_OUT_BY_DEFAULT:
+            by_reason.setdefault(reason, []).append(path)
+    lines = []
+    for reason, paths in by_reason.items():
+        more = f" and {len(paths) - _FILES_SHOWN:,} more" * (len(paths) > _FILES_SHOWN)
+        lines.append(inert(f"{label}: {', '.join(paths[:_FILES_SHOWN])}{more}: {reason}"))
+    return lines
+
+
 def skipped_lines(files: Iterable[tuple[str, str]]) -> list[str]:
     """Files with their reasons. Those left out as a matter of course are only counted."""
-    lines = []
+    lines = unusual_lines(files := list(files), "  skipped")
     routine: Counter[str] = Counter()
-    for path, reason in files:
+    for _, reason in files:
         if reason in LEFT_OUT_BY_DEFAULT:
             routine[reason.removeprefix("a ").split()[0]] += 1
-        else:
-            lines.append(inert(f"  skipped: {path}: {reason}"))
     if routine:
         lines.append("  left out: " + ", ".join(f"{n} {kind}" for kind, n in routine.items()))
     return lines
@@ -85,13 +97,17 @@ def print_summary(result: MarkResult, verb: str, stream: TextIO) -> None:
 
 def print_unmarked(result: MarkResult) -> None:
     unmarked = [file for file in result.files if file.units_unmarked]
-    for file in result.files:
-        if file.units_unmarked:
-            print(inert(f"  {file.path}: {file.reason}"))
-        elif file.status == "skipped" and file.reason not in LEFT_OUT_BY_DEFAULT:
-            print(inert(f"  skipped: {file.path}: {file.reason}"))
-    units = counted(sum(file.units_unmarked for file in unmarked), "function")
-    print(f"{units} not marked yet; run `codemark mark`." if unmarked else "All code is marked.")
+    skipped = [(file.path, str(file.reason)) for file in result.files if file.status == "skipped"]
+    lines = [inert(f"  {file.path}: {file.reason}") for file in unmarked] + skipped_lines(skipped)
+    if unmarked:
+        units = counted(sum(file.units_unmarked for file in unmarked), "function")
+        lines.append(f"{units} not marked yet; run `codemark mark`.")
+    elif unchecked := sum(reason not in LEFT_OUT_BY_DEFAULT for _, reason in skipped):
+        checked = counted(len(result.files) - len(skipped), "file")
+        lines.append(f"Nothing is unmarked in {checked}; {unchecked:,} more went unchecked.")
+    else:
+        lines.append("All code is marked.")
+    print("\n".join(lines))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

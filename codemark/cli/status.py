@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from codemark.base.phrases import counted, inert, p_value
-from codemark.cli.mark import strength_of
+from codemark.cli.mark import skipped_lines, strength_of
 from codemark.cli.terminal import print_json
 from codemark.marking.request import Request
 from codemark.marking.status import FileStatus, Status, status
@@ -54,8 +54,11 @@ def _print_status(result: Status) -> None:
     width = min(max((len(file.path) for file in result.files), default=0), 60)
     for file in result.files:
         print(_file_line(file, width))
+    for line in skipped_lines((file.path, file.reason) for file in result.skipped):
+        print(line)
     counts: Counter[str] = Counter(file.state for file in result.files)
     states = ", ".join(f"{counts[state]:,} {state}" for state in _COLOURS)
+    states += f", {len(result.skipped):,} not covered" * bool(result.skipped)
     print(f"Files: {states}. Evidence in them together: p = {p_value(result.log10_p)}")
 
 

@@ -34,7 +34,8 @@ def select(request: Request, record: str | None = None) -> tuple[Signal, Selecti
     frequency = UNTAGGED if request.tag is None else ledger.claim(root, key, request.tag)
     left_out = copies.remembered(root) + ([request.output] if request.output else [])
     recorded = Record(root, key, frequency, record)
-    selection = Selection(root, request.config, recorded, left_out, request.force)
+    opting_in = request.named and not request.check
+    selection = Selection(root, request.config, recorded, left_out, request.force, opting_in)
     for path in request.paths:
         selection.add(path, named=request.named)
     return Signal(key, frequency, request.config.family), selection

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from codemark.base.errors import CodemarkError
 from codemark.languages import rule_names
-from codemark.marking import saving
+from codemark.marking import saving, scope
 from codemark.project.config import Config
 from codemark.project.keys import KEY_VARIABLE, Key
 
@@ -43,5 +43,10 @@ class Request:
         if config.disable and (unknown := sorted(set(config.disable) - rule_names())):
             known = ", ".join(sorted(rule_names()))
             raise CodemarkError(f"disable: there is no rule {unknown[0]!r}; choose from {known}")
+        if unknown := sorted(set(config.check_languages) - scope.language_names()):
+            known = ", ".join(sorted(scope.language_names()))
+            raise CodemarkError(
+                f"check_languages: codemark cannot mark {unknown[0]!r}; choose from {known}"
+            )
         if self.output:
             saving.check_output_folder(self.output, self.root, list(self.paths))

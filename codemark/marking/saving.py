@@ -10,6 +10,7 @@ from pathlib import Path
 from codemark.base.errors import CodemarkError
 from codemark.base.textfile import TextFile, write_atomically
 from codemark.gate.jobs import FileJob
+from codemark.marking import scope
 from codemark.marking.selection import Selection, unit_digests
 
 
@@ -42,7 +43,8 @@ def write_in_place(selection: Selection, contents: Mapping[Path, bytes]) -> None
             unit for unit in file.language.units(source) if unit not in waiting and not unit.frozen
         ]
         digests[file.path] = [record.digest(unit.text(source), scanner) for unit in done]
-    record.save(digests, replace=True)
+    begun = (scope.optional_language(file.path, selection.config) for file in selection.files)
+    record.save(digests, replace=True, languages=filter(None, begun))
 
 
 def check_output_folder(output: Path, root: Path, paths: list[Path]) -> None:

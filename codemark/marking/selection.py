@@ -13,6 +13,7 @@ from codemark.gate.jobs import FileJob, Proposal, UnitJob
 from codemark.languages import markable_for, name_of
 from codemark.languages.markable import Markable, Survey
 from codemark.languages.optout import OPTED_OUT
+from codemark.marking import scope
 from codemark.project.config import Config
 from codemark.project.discovery import Exclusions, Project, files_under
 from codemark.project.record import Record
@@ -34,6 +35,8 @@ class Selection:
     left_out: Sequence[Path] = ()
     """Folders that are no part of the project, such as the output."""
     force: bool = False
+    opting_in: bool = True
+    """Whether to take the languages that the project has not begun to mark."""
     files: list[FileJob] = field(default_factory=list)
     skipped: dict[Path, str] = field(default_factory=dict)
     everything: dict[Path, None] = field(default_factory=dict)
@@ -54,20 +57,31 @@ class Selection:
         for file in files_under(path, self.root, self.left_out):
             if file not in self.everything:
                 self.everything[file] = None
-                if language := markable_for(file, self.config):
-                    self._take(file, language, asked)
-                elif file == path and named:
-                    self.skipped[file] = "codemark cannot mark this kind of file"
+                self._consider(file, asked)
+        if named and path in self.everything and not markable_for(path, self.config):
+            self.skipped[path] = scope.why_unmarkable(path)
 
     def add_version(self, path: Path, data: bytes) -> None:
         """Take a file as git holds it, whatever the working tree has."""
-        if language := markable_for(path, self.config):
-            self._take(path, language, self.root, data)
+        self._consider(path, self.root, data)
 
-    def _take(self, path: Path, language: Markable, asked: Path, data: bytes | None = None) -> None:
+    def _consider(self, path: Path, asked: Path, data: bytes | None = None) -> None:
+        language = markable_for(path, self.config)
+        if language is None and not scope.is_source(path):
+            return
+        if reason := self._exclusions.by_name(path, asked):
+            self.skipped[path] = reason
+        elif language is None:
+            self.skipped[path] = scope.why_unmarkable(path)
+        elif not self.opting_in and (
+            why := scope.why_unchecked(path, self.config, self.record.languages)
+        ):
+            self.skipped[path] = why
+        else:
+            self._take(path, language, data)
+
+    def _take(self, path: Path, language: Markable, data: bytes | None) -> None:
         try:
-            if reason := self._exclusions.by_name(path, asked):
-                raise ValueError(reason)
             if data is None and not path.is_file():
                 raise ValueError("it is not a regular file")
             if data is None:

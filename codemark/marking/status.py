@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from codemark.base.errors import CodemarkError
 from codemark.marking import pipeline
 from codemark.marking.outcome import scan_of
 from codemark.marking.request import Request
-from codemark.project.discovery import shown
+from codemark.project.discovery import SkippedFile, shown
 from codemark.project.git.branches import current_branch, is_release
 from codemark.project.git.provenance import Provenance, first_recorded
 from codemark.project.git.repository import Repository
@@ -47,10 +47,11 @@ class Status:
     tags: tuple[str, ...]
     log10_p: float
     files: tuple[FileStatus, ...]
+    skipped: tuple[SkippedFile, ...]
 
 
 def status(request: Request) -> Status:
-    signal, selection = pipeline.select(request)
+    signal, selection = pipeline.select(replace(request, check=True))
     scan = scan_of(selection.files, {})
     finding = scan.weigh(scan.positions(signal.permutation), signal.frequency)
     files = []
@@ -72,4 +73,5 @@ def status(request: Request) -> Status:
         tags=tuple(known_tags(request.root, request.key, ())),
         log10_p=round(finding.log10_p, 3),
         files=tuple(files),
+        skipped=tuple(SkippedFile(shown(p), why) for p, why in sorted(selection.skipped.items())),
     )

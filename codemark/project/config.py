@@ -56,6 +56,7 @@ class Config:
     similarity: float = 0.85
     similarity_model: str = "sentence-transformers/all-mpnet-base-v2"
     entailment_model: str = "facebook/bart-large-mnli"
+    check_languages: tuple[str, ...] = ()
     release_branches: tuple[str, ...] = ("release/*", "release-*")
     retired_fingerprints: tuple[str, ...] = ()
 

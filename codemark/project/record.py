@@ -2,13 +2,14 @@
 
 It is a text file of sorted lines, `digest path`, that git merges by union. A unit is looked up
 by its digest alone, so moving it changes nothing; the path only lets old lines be dropped.
+In place of a path, `language:NAME` says that the project has begun to mark that language.
 """
 
 from __future__ import annotations
 
 import hmac
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from urllib.parse import quote
 
@@ -24,8 +25,19 @@ RECORD_FILE = f"{STATE_FOLDER}/record"
 _VERSION = 1
 _HEADER = f"# codemark record, format {_VERSION}. Commit this file.\n"
 _LINE = re.compile(r"^([0-9a-f]{24}) (\S+)[ \t]*$", re.MULTILINE)
+_LANGUAGE = "language:"
 _STRING = re.compile(rb"[A-Za-z]{0,2}['\"`]")
 _RESPELLED_IN_STRINGS = b"'\"`\\ \t\n(){},"
+
+
+def _text(root: Path) -> str:
+    path = root / RECORD_FILE
+    return decode_any(path.read_bytes()) if path.exists() else ""
+
+
+def languages_in(root: Path, text: str | None = None) -> frozenset[str]:
+    """Those that the project has opted into by marking them."""
+    return frozenset(re.findall(rf" {_LANGUAGE}(\S+)", _text(root) if text is None else text))
 
 
 class Record:
@@ -33,14 +45,14 @@ class Record:
         """`text` stands in for the file, to read the record as some commit has it."""
         self._root = root
         self._secret = key.derive(f"record/{frequency}")
+        text = _text(root) if text is None else text
         lines = self._lines(text)
+        self.languages = languages_in(root, text)
         self.digests = frozenset(digest for digest, _ in lines)
         self._names = {name for _, name in lines}
 
-    def _lines(self, text: str | None = None) -> set[tuple[str, str]]:
+    def _lines(self, text: str) -> set[tuple[str, str]]:
         path = self._root / RECORD_FILE
-        if text is None:
-            text = decode_any(path.read_bytes()) if path.exists() else ""
         for version in re.findall(r"^# codemark record, format (\d+)", text, re.MULTILINE):
             if int(version) > _VERSION:
                 raise CodemarkError(f"{path} has format {version}; upgrade codemark to read it")
@@ -57,13 +69,16 @@ class Record:
         """Whether any unit was recorded while it lay in this file."""
         return _name(path, self._root) in self._names
 
-    def save(self, digests: Mapping[Path, list[str]], *, replace: bool) -> None:
+    def save(
+        self, digests: Mapping[Path, list[str]], *, replace: bool, languages: Iterable[str] = ()
+    ) -> None:
         """Add these files' units. With `replace`, forget what else was recorded for them."""
         names = {path: _name(path, self._root) for path in digests}
-        before = self._lines()
+        before = self._lines(_text(self._root))
         stale = set(names.values()) if replace else set()
         lines = {(digest, name) for digest, name in before if name not in stale}
         lines |= {(digest, names[path]) for path, found in digests.items() for digest in found}
+        lines |= {("0" * 24, _LANGUAGE + name) for name in languages}
         if lines == before:
             return
         path = self._root / RECORD_FILE
