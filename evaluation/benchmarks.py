@@ -21,7 +21,7 @@ from evaluation.corpora import Task, tasks
 from evaluation.measures import Floats, auroc, by_length, detection, pass_at
 from evaluation.report import Report, Row
 from evaluation.sizes import function_lines
-from evaluation.texts import Corpus, Suspects, Texts, on_disk
+from evaluation.texts import Corpus, Suspects, Texts, informed_log10_p, on_disk
 
 _BENCHMARKS = {"MBPP": (".py", mbpp.verdicts), "MBJSP": (".js", mbjsp.verdicts)}
 _LENGTHS = (0, 5, 10, 20)
@@ -38,6 +38,8 @@ class Outcome:
     unmarked: Floats
     last: Texts
     """The programs under the last key."""
+    informed: tuple[Floats, Floats]
+    """`marked` and `unmarked` again, with the registry."""
 
 
 @contextlib.contextmanager
@@ -70,19 +72,26 @@ class Benchmark:
         self._verdicts.update(zip(new, self._run(new), strict=True))
         return [self._verdicts[attempt] for attempt in attempts]
 
-    def measure(self, keys: list[Key], model: str = "builtin") -> Outcome:
+    def measure(self, keys: list[Key], model: str = "builtin", profile: str = "dense") -> Outcome:
         passed, changed, marked, unmarked = [], [], [], []
+        informed = []
         for key in keys:
-            with _without_node():
-                texts = self.corpus.marked(key, model=model)
+            with _without_node(), on_disk({}) as folder:
+                registry = folder / "registry"
+                texts = self.corpus.marked(key, model=model, profile=profile, registry=registry)
+                informed.append(
+                    [informed_log10_p(t, key, registry) for t in (texts, self.corpus.texts)]
+                )
             attempts = list(zip(self.tasks, texts.values(), strict=True))
             passed.append(self._passing(attempts))
             changed.append([task.program != program for task, program in attempts])
             marked.append(np.where(passed[-1], Suspects(texts).log10_p(key), 0.0))
             unmarked.append(self._originals.log10_p(key))
-        return Outcome(
-            np.array(passed).T, np.array(changed).T, np.array(marked).T, np.array(unmarked).T, texts
-        )
+        columns = (np.array(values).T for values in (passed, changed, marked, unmarked))
+        passes, changes, ours, theirs = columns
+        with_registry = np.array(informed).transpose(1, 2, 0)
+        both = np.where(passes, with_registry[0], 0.0), with_registry[1]
+        return Outcome(passes, changes, ours, theirs, texts, both)
 
 
 def _summary(name: str, outcome: Outcome) -> Row:
@@ -95,6 +104,7 @@ def _summary(name: str, outcome: Outcome) -> Row:
         **{f"pass@{k}": f"{pass_at(k, outcome.passed):.4f}" for k in (1, 10) if k <= keys},
         **detection(outcome.marked, outcome.unmarked),
         "AUROC by key": f"{min(areas):.3f} to {max(areas):.3f}",
+        "AUROC with the registry": detection(*outcome.informed)["AUROC"],
     }
 
 
@@ -103,12 +113,14 @@ def main() -> None:
     options.add_argument("--only", choices=_BENCHMARKS)
     options.add_argument("--tasks", type=positive, help="use a random sample")
     options.add_argument("--copydetect", action="store_true", help="give it the same programs")
+    options.add_argument("--profile", choices=("plain", "dense"), default="dense")
     given = options.parse_args()
     report = Report(given.output, "benchmarks")
     outcomes, bins = {}, {}
     for name in [given.only] if given.only else _BENCHMARKS:
         benchmark = Benchmark(given.data, name, given.tasks)
-        outcome = outcomes[name] = benchmark.measure([Key.generate() for _ in range(given.keys)])
+        keys = [Key.generate() for _ in range(given.keys)]
+        outcome = outcomes[name] = benchmark.measure(keys, profile=given.profile)
         failing = ~outcome.passed.all(axis=1)
         if failing.any():
             numbers = [{"Task": benchmark.tasks[index].number} for index in np.flatnonzero(failing)]

@@ -19,7 +19,7 @@ object-inspect safer-buffer""".split()
 
 
 def _evidence(key: Key, folder: Path) -> float:
-    return round(float(codemark(key, "verify", ".", cwd=folder)["log10_p"]), 1)
+    return round(float(codemark(key, "verify", ".", "--blind", cwd=folder)["log10_p"]), 1)
 
 
 def _after(key: Key, folder: Path, tool: str, *flags: str) -> float:
@@ -52,7 +52,7 @@ def _reruns(key: Key, root: Path, package: Path, mark: tuple[str, ...]) -> dict[
 def qs(folder: Path, model: str, *, gate: bool) -> dict[str, object]:
     root, key = unpacked("qs", "6.14.0", folder), Key.generate()
     (root / "node_modules").symlink_to(installed("qs", tuple(_QS_TESTS)) / "node_modules")
-    package, mark = root / "lib", ("mark", "lib", "--model", model)
+    package, mark = root / "lib", ("mark", "lib", "--profile", "dense", "--model", model)
     original = _evidence(key, package)
     result = codemark(key, *mark, *(() if gate else ("--no-tests",)), cwd=root)
     tests = node("npm", "run", "tests-only", cwd=root, check=False)
@@ -80,7 +80,10 @@ def _compiled(root: Path, module: str) -> set[str]:
 
 def rxjs(folder: Path, model: str) -> dict[str, object]:
     root, key = unpacked("rxjs", "7.8.2", folder), Key.generate()
-    package, mark = root / "src", ("mark", "src", "--model", model, "--no-tests")
+    package, mark = (
+        root / "src",
+        ("mark", "src", "--profile", "dense", "--model", model, "--no-tests"),
+    )
     before, original = _compiled(root, "es2022"), _evidence(key, package)
     codemark(key, *mark, cwd=root)
     after = _compiled(root, "es2022")

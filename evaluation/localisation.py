@@ -93,7 +93,7 @@ def marked_modules(key: Key, model: str, folder: Path) -> list[str]:
     texts = []
     for project in PROJECTS:
         package = project.copy_to(folder) / project.package
-        codemark.mark(package, key=key, model=model, run_tests=False)
+        codemark.mark(package, key=key, model=model, profile="dense", run_tests=False)
         texts += [path.read_text("utf-8") for path in sorted(package.rglob("*.py"))]
     return texts
 

@@ -82,7 +82,17 @@ def _saved(programs: Sequence[str], folder: str) -> list[Path]:
 def _marked(chosen: list[Task], key: Key) -> list[_Solution]:
     with tempfile.TemporaryDirectory() as name:
         paths = _saved([task.program for task in chosen], name)
-        codemark(key, "mark", ".", "--model", "builtin", "--no-tests", cwd=Path(name))
+        codemark(
+            key,
+            "mark",
+            ".",
+            "--model",
+            "builtin",
+            "--profile",
+            "dense",
+            "--no-tests",
+            cwd=Path(name),
+        )
         solutions = []
         for task, path in zip(chosen, paths, strict=True):
             try:
@@ -96,7 +106,7 @@ def _verified(programs: Sequence[str], key: Key) -> tuple[list[float], float]:
     """log10 p of each program, and of all together."""
     with tempfile.TemporaryDirectory() as name:
         _saved(programs, name)
-        result = codemark(key, "verify", ".", cwd=Path(name))
+        result = codemark(key, "verify", ".", "--blind", cwd=Path(name))
         return [file["log10_p"] for file in result["files"]], result["log10_p"]
 
 

@@ -36,14 +36,14 @@ def main() -> None:
         row = rows.setdefault(language, dict.fromkeys(("Programs", "Changed", "Broken"), 0))
         row["Programs"] += 1
         name, original = path.name, path.read_bytes().decode()
-        for _ in range(given.keys):
-            marked = Corpus({name: original}).marked(Key.generate())[name]
+        for profile in ("plain", "dense") * given.keys:
+            marked = Corpus({name: original}).marked(Key.generate(), profile=profile)[name]
             row["Changed"] += marked != original
             if behaviour(name, marked) != behaviour(name, original):
                 row["Broken"] += 1
                 print(f"{name} prints something else:\n{marked}", file=sys.stderr)
     Report(given.output, "programs").table(
-        f"Each program by itself, under {given.keys} keys",
+        f"Each program by itself, under {given.keys} keys and both profiles",
         [{"Language": language, **row} for language, row in rows.items()],
     )
 

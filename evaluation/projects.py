@@ -68,7 +68,17 @@ def _measure(project: Project, model: str, gates: list[bool]) -> list[Row]:
     for gate in gates:
         with corpus.unpacked() as (top, (root,)):
             key, flags = Key.generate(), gated if gate else ("--no-tests",)
-            result = codemark(key, "mark", project.package, "--model", model, *flags, cwd=root)
+            result = codemark(
+                key,
+                "mark",
+                project.package,
+                "--profile",
+                "dense",
+                "--model",
+                model,
+                *flags,
+                cwd=root,
+            )
             after = _tests(root)
             rows.append(
                 {

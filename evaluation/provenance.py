@@ -94,7 +94,7 @@ class Trial:
             key_file.write_text(Key.generate().secret.hex())
         self._key = read_key(key_file)
         # Marking with `builtin` gives the same text every time.
-        mark = ("mark", _PROJECT.package, "--model", "builtin", "--no-tests")
+        mark = ("mark", _PROJECT.package, "--model", "builtin", "--profile", "dense", "--no-tests")
         codemark(self._key, *mark, cwd=self._roots["marked"])
         marked, original = (
             select(root, self._audited(root), Config()).openings for root in self._roots.values()
@@ -112,7 +112,7 @@ class Trial:
     def corpus(self) -> Row:
         files = self._taken(self._roots["marked"])
         lines = sum(file.read_bytes().count(b"\n") for file in files)
-        found = codemark(self._key, "verify", *files, cwd=self._roots["marked"])
+        found = codemark(self._key, "verify", "--blind", *files, cwd=self._roots["marked"])
         asked = sum(Path(opening.path).name in self._size.taken for opening in self._openings)
         return {
             "Files": ", ".join(self._size.taken),

@@ -72,6 +72,9 @@ STEPS = (
     Step("tags-extract", f"tags extract {_SAVED}", quick="--packages 2", full="--packages 30"),
     Step("tags-copies", f"tags copies --packages 30 {_SAVED}"),
     Step("tags-large", f"tags large --packages 1 {_SAVED}"),
+    Step("profiles", f"profiles {_SAVED}", packages=("ruff",), node=True),
+    Step("snippets", f"snippets {_SAVED}", packages=("copydetect", "scipy"), node=True),
+    Step("mutation", "mutation"),
     Step("projects", f"projects --gate {_SAVED}", packages=("mypy", "pytest", "ruff")),
     Step("javascript-projects", f"javascript_projects {_SAVED}", node=True),
     Step("programs", f"programs {{programs}} {_SAVED}", quick="--keys 1", node=True),
@@ -99,7 +102,7 @@ STEPS = (
         packages=(*_TORCH, "waterfall"),
     ),
     Step("model-attacks", "model_attacks {data} --model {writer}", packages=_TORCH),
-    Step("processor-cost", "processor_cost --model {writer}", packages=_TORCH),
+    Step("processor-cost", "processor_cost {data} --model {writer}", packages=_TORCH),
     Step("prose", "prose --model {writer}", packages=_TORCH),
     Step("provenance", f"provenance {_SAVED}", packages=_TORCH, models=("distilbert/distilgpt2",)),
 )

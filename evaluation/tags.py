@@ -86,6 +86,7 @@ class Package:
             strength=self._plan.strength,
             tag=tag,
             output=output,
+            profile="dense",
             run_tests=False,
         )
         return sorted(output.rglob("*.py"))

@@ -14,6 +14,7 @@ import tomlkit
 import codemark
 from codemark import Key
 from codemark.evidence.scan import Finding, Scan
+from codemark.registry.store import REGISTRY_FILE
 from codemark.scheme.space import UNTAGGED, Permutation
 from codemark.verifying.reading import read
 from evaluation.common import without_notices
@@ -77,8 +78,14 @@ class Corpus:
             paths = [top / name for name in self.texts]
             yield top, {root: [p for p in paths if p.is_relative_to(root)] for root in roots}
 
-    def marked(self, key: Key, *, tag: str | None = None, **settings: object) -> Texts:
-        """As `codemark mark --no-tests` leaves the files, given no record of an earlier run."""
+    def marked(
+        self, key: Key, *, tag: str | None = None, registry: Path | None = None, **settings: object
+    ) -> Texts:
+        """As `codemark mark --no-tests` leaves the files, given no record of an earlier run.
+
+        The profile is dense unless another is given. `registry` is a file to keep that in.
+        """
+        settings.setdefault("profile", "dense")
         model = str(settings.pop("model", "builtin"))
         given = tomlkit.dumps({name: v for name, v in settings.items() if v is not None})
         with without_notices(), self.unpacked() as (top, projects):
@@ -86,6 +93,9 @@ class Corpus:
                 (root / "codemark.toml").write_text(given)
                 if paths:
                     codemark.mark(paths, key=key, model=model, tag=tag, run_tests=False)
+                if registry and (root / REGISTRY_FILE).exists():
+                    with registry.open("ab") as kept:
+                        kept.write((root / REGISTRY_FILE).read_bytes())
             return read_back(top, self.texts)
 
 
@@ -104,3 +114,11 @@ class Suspects:
     def log10_p(self, key: Key) -> Floats:
         """What `codemark verify` reports for each file."""
         return np.array([file.log10_p for file in self.finding(key).files])
+
+
+def informed_log10_p(texts: Mapping[str, str], key: Key, registry: Path) -> Floats:
+    """What `codemark verify` reports for each file, given the registry."""
+    with on_disk(texts) as folder:
+        files = codemark.verify(folder, key=key, registry=registry).files
+    found = {Path(file.path).relative_to(folder).as_posix(): file.log10_p for file in files}
+    return np.array([found[name] for name in texts])

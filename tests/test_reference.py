@@ -22,6 +22,7 @@ import codemark
 from codemark.auditing.results import AuditResult, Plan
 from codemark.evidence.tracing import TagEvidence
 from codemark.languages import markable_for, rule_names
+from codemark.marking.registering import RegisterResult
 from codemark.marking.status import Status
 from codemark.project.config import Config
 
@@ -129,7 +130,7 @@ def test_rules():
     assert set(documented) == rule_names()
     for language, file in (("Python", "a.py"), ("JavaScript", "a.js")):
         listed = {name for name, where in documented.items() if where in (language, "both")}
-        assert listed - {"names", "new-variable"} == {
+        assert listed - {"names", "new-variable", "blank-line", "argument-order"} == {
             r.name for r in markable_for(file).reader.rules
         }
 
@@ -149,6 +150,7 @@ def objects_in(path, kind):
 def test_json_fields():
     results = {
         "mark": codemark.MarkResult,
+        "register": RegisterResult,
         "status": Status,
         "verify": codemark.VerifyResult,
         "audit-model": AuditResult,
