@@ -67,10 +67,10 @@ def verify(
     key: Key | Iterable[Key] | None = None,
     alpha: float = 1e-6,
     tags: Iterable[str] = (),
+    extract: bool = False,
     fixed_tags: Iterable[str] = (),
     registry: PathLike | None = None,
     blind: bool = False,
-    extract: bool = False,
 ) -> VerifyResult:
     """Look for the mark of one key or several in files, folders, archives and git URLs.
 

@@ -55,12 +55,19 @@ class UnitJob:
     left_alone: str | None = None
     dropped: list[tuple[str, str]] = field(default_factory=list)
     """Each edit that the gate refused, and why."""
+    rewrite: bytes | None = None
+    """What rewrite mode left, if it changed the unit."""
     listed: int = 0
     """How many choices the registry has for it."""
 
     @property
     def original(self) -> bytes:
         return self.unit.text(self.file.text.source)
+
+    @property
+    def base(self) -> bytes:
+        """What guided marking starts from, and lists the choices of."""
+        return self.rewrite or self.original
 
     @property
     def changed(self) -> bool:
@@ -83,6 +90,15 @@ class FileJob:
         """The file with its accepted changes, and those on trial."""
         edits = [job.unit.edit((trial or {}).get(job, job.accepted).text) for job in self.pending]
         return apply_edits(self.text.source, edits)
+
+    def base(self) -> tuple[bytes, dict[Unit, UnitJob]]:
+        """The file as guided marking finds it, and where the pending units are in that."""
+        source = self.source({job: Proposal(job.base) for job in self.pending})
+        jobs = {job.unit: job for job in self.pending}
+        if source == self.text.source:
+            return source, jobs
+        pairs = zip(*map(self.language.units, (self.text.source, source)), strict=True)
+        return source, {moved: jobs[unit] for unit, moved in pairs if unit in jobs}
 
     @functools.cached_property
     def open_units(self) -> list[UnitJob]:

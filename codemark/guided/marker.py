@@ -116,7 +116,7 @@ class Marker:
 
     def _choices(self, job: UnitJob) -> list[Choice]:
         """What the registry lists of a unit. No key has any part in it."""
-        unseen, text = self._unseen(job), job.original
+        unseen, text = self._unseen(job), job.base
         return [
             *self._forms(self.first, self._kept.unlisted).choices(text),
             *(self._synonyms.choices(job) if self._synonyms else ()),

@@ -15,16 +15,16 @@ Suggestions = Mapping[UnitJob, Mapping[str, Sequence[str]]]
 
 def _naming(job: UnitJob) -> Naming:
     language = job.file.language
-    variables = language.variables(job.original, job.file.style)
+    variables = language.variables(job.base, job.file.style)
     names = dict.fromkeys(variable.name for variable in variables if not candidates(variable))
-    return Naming(job.original.decode(), language.dialect.fence, tuple(names))
+    return Naming(job.base.decode(), language.dialect.fence, tuple(names))
 
 
 def suggest(files: Sequence[FileJob], model: ModelChoice, progress: Progress) -> Suggestions:
     if model.model is None:
         return {}
     jobs = [job for file in files for job in file.open_units]
-    jobs.sort(key=lambda job: -len(job.original))  # A time budget reaches these first.
+    jobs.sort(key=lambda job: -len(job.base))  # A time budget reaches these first.
     progress.stage("Asking the model for names", len(jobs))
     found = propose_names(model, [_naming(job) for job in jobs], progress.advance)
     return dict(zip(jobs, found, strict=True))

@@ -60,7 +60,7 @@ def _ballot(variable: Variable, names: Sequence[str]) -> tuple[list[str], Ballot
 
 
 class Synonyms:
-    """For one file. All is settled on its original text, and without the key."""
+    """For one file. All is settled before any of it is marked, and without the key."""
 
     def __init__(
         self, file: FileJob, habits: Habits, ranker: Ranker, suggestions: Suggestions
@@ -72,7 +72,8 @@ class Synonyms:
         self.shared: dict[UnitJob, set[int]] = {}
         """The hashes of the names that each unit's neighbours use."""
 
-        source, jobs = file.text.source, {job.unit: job for job in file.open_units}
+        source, pending = file.base()
+        jobs = {unit: job for unit, job in pending.items() if job in file.open_units}
         whole, starts = imprint.of_text(source, file.language.reader)
         units = file.language.units(source)
         parts = (whole.part(*starts.searchsorted([u.start, u.end])).tokens for u in units)
@@ -81,7 +82,7 @@ class Synonyms:
         self._taken = {
             jobs[unit]: set(own) for unit, own in zip(units, used, strict=True) if unit in jobs
         }
-        named = [self._named(jobs[unit].original) if unit in jobs else {} for unit in units]
+        named = [self._named(jobs[unit].base) if unit in jobs else {} for unit in units]
         holders: dict[str, list[int]] = defaultdict(list)
         for index, own in enumerate(named):
             for name in own:
@@ -120,7 +121,7 @@ class Synonyms:
             return rivals
         job, (variable, *_) = next(iter(members.items()))
         start, end, _ = variable.occurrences[0]
-        ((_, *opinions),) = self._ranker.rank(job.original, [Question(start, end, (name, *rivals))])
+        ((_, *opinions),) = self._ranker.rank(job.base, [Question(start, end, (name, *rivals))])
         liked = (r for r, own in zip(rivals, opinions, strict=True) if own > max(opinions) - _LEAD)
         return [*liked][:_MOST_RIVALS]
 
@@ -128,7 +129,7 @@ class Synonyms:
         edits = [edit for variable in variables for edit in variable.renamed(name)]
         taken = self._taken[job]
         is_new = lexing.name_hash(name) not in taken and _hash_of_meaning(name) not in taken
-        return is_new and fits(job.original, edits, self._file.style)
+        return is_new and fits(job.base, edits, self._file.style)
 
     def _plan(self, name: str, members: Mapping[UnitJob, list[Variable]]) -> None:
         variables = [variable for own in members.values() for variable in own]

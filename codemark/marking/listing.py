@@ -4,16 +4,18 @@ A list of choices must not depend on the key. But where the key has shaped a uni
 also shaped which names and forms are on offer there: an option that lost may be missing now. So
 such a unit lists only the choices that look the same from each of their options, and a copy is
 weighed at the others by the unit's earlier entries.
+
+A rewrite depends on the key only through `tokens` carriers, which no choice has among its lots. So
+its own choices can be listed like those of an original.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from codemark.base.textfile import TextFile
 from codemark.gate.jobs import FileJob, UnitJob
 from codemark.guided import synonyms
 from codemark.languages.edits import Unit
@@ -66,7 +68,6 @@ class Listing:
     def entries(
         self,
         files: Sequence[FileJob],
-        contents: Mapping[Path, bytes],
         choices: Callable[[UnitJob], list[Choice]],
         *,
         in_place: bool,
@@ -79,26 +80,19 @@ class Listing:
             file for file in files if file.pending and file.language.reader.name != "prose"
         ):
             path, reader = file.path.relative_to(self._root).as_posix(), file.language.reader
-            describer = Describer(path, file.text.source, reader)
-            jobs = {job.unit: job for job in file.pending}
+            source, jobs = file.base()
+            describer = Describer(path, source, reader)
             is_unlisted = self._record.lists(file.path) and path not in self._paths
-            for unit in file.language.units(file.text.source):
+            for unit in file.language.units(source):
                 if unit in jobs and (entry := describer.entry(piece_of(unit), state)):
                     found[entry] = jobs[unit], is_unlisted or marked_before
                 elif is_unlisted and unit.frozen != OPTED_OUT:
                     yield from filter(None, [describer.entry(piece_of(unit), State.MARKED)])
-            if any(job.accepted.rewritten for job in file.pending):
-                yield from _rewritten(file, path, TextFile.decode(contents[file.path]).source)
+            if rewritten := [job.unit for job in file.pending if job.rewrite]:
+                before = Describer(path, file.text.source, reader)
+                yield from filter(None, (before.entry(piece_of(unit), state) for unit in rewritten))
         resembling = self._resembling(list(found)) if self._record.digests else set()
         for entry, (job, is_shaped) in found.items():
             listed = _symmetric(choices(job)) if is_shaped or entry in resembling else choices(job)
             job.listed = len(listed)
             yield entry.listing(listed)
-
-
-def _rewritten(file: FileJob, path: str, source: bytes) -> Iterator[Entry]:
-    """A rewrite may be too far from its original to be located by that."""
-    describer = Describer(path, source, file.language.reader)
-    names = {job.unit.name for job in file.pending if job.accepted.rewritten}
-    units = (unit for unit in file.language.units(source) if unit.name in names)
-    yield from filter(None, (describer.entry(piece_of(unit), State.MARKED) for unit in units))

@@ -67,7 +67,6 @@ def _save(
     if request.output or request.config.strength > 0:
         entries = listing.entries(
             selection.files,
-            contents,
             guide.choices if guide else lambda job: [],
             in_place=not request.output,
             marked_before=guide is not None and guide.earlier_log10_p <= _SURELY_MARKED,

@@ -65,6 +65,8 @@ def rewrite(
     writer = Writer(model.model, prompts, journal, signal, config, model.budget)
     if code := [job for file in files if not _is_prose(file) for job in file.open_units]:
         Reflexion(writer, gate, progress).run(code)
+        for job in code:
+            job.rewrite = job.accepted.text if job.changed else None
     if prose := [job for file in files if _is_prose(file) for job in file.open_units]:
         paraphrase(prose, writer, gate, progress)
     if model.budget.is_spent:

@@ -2,6 +2,7 @@
 
 import json
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import codemark
 from codemark.languages import rule_names
 from codemark.marking import pipeline
+from codemark.registry.store import REGISTRY_FILE, Registry
 from codemark.rewrite.sampling import carriers_in
 from codemark.scheme.python.lexer import SCANNER
 from tests.models.scripted import Vllm, spelled
@@ -206,3 +208,9 @@ def test_other_languages(rewrite, path):
     run = rewrite({path: source}, **settings)
     assert run.rewritten == 1 and "s += price" in run.text
     assert run.reasons[-2][2].startswith("tests failed") and "not compared" in run.reasons[-1][2]
+
+
+def test_the_registry_has_a_rewrite_and_its_original(rewrite, key):
+    assert rewrite(refactor=GOOD).rewritten == 1
+    entries = Registry(Path(REGISTRY_FILE), key).entries()
+    assert len({entry.grams.tobytes() for entry in entries if entry.name == "total"}) == 2
