@@ -11,14 +11,26 @@ from codemark.project.git.branches import (
     is_release,
     pushed_branch,
 )
+from codemark.project.git.pushes import pushed_releases, pushed_tip
 
 from .context import Project, is_committing, release_arguments
+
+
+def _check_push(project: Project, tag: str | None) -> int:
+    status = 0
+    for branch, tip in pushed_releases(project.repository, project.config).items():
+        from .checking import check_release
+
+        status |= check_release(project, tag, tip, branch)
+    return status
 
 
 def _run() -> int:
     arguments = release_arguments("check", __doc__)
     project = Project.at(arguments.project)
-    branch = arguments.branch or pushed_branch() or current_branch(project.repository)
+    if pushed_branch() and not arguments.branch:
+        return _check_push(project, arguments.tag)
+    branch = arguments.branch or current_branch(project.repository)
     branches = [branch] if branch else []
     if not branches and not is_committing():
         branches = branches_at_head(project.repository)
@@ -28,7 +40,7 @@ def _run() -> int:
         return 0
     from .checking import check_release
 
-    return check_release(project, arguments.tag)
+    return check_release(project, arguments.tag, pushed_tip() if pushed_branch() else None)
 
 
 def main() -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -16,8 +15,7 @@ from codemark.marking import pipeline, scope
 from codemark.marking.request import Request
 from codemark.marking.selection import Selection
 from codemark.project.discovery import shown
-from codemark.project.git import changes
-from codemark.project.git.branches import pushed_branch
+from codemark.project.git import changes, sparse
 from codemark.project.keys import find_key, has_key
 from codemark.project.record import RECORD_FILE, languages_in
 
@@ -62,25 +60,29 @@ def print_units(jobs: list[UnitJob]) -> None:
         print(f"  and {len(jobs) - _UNITS_SHOWN:,} more")
 
 
-def _files_to_check(project: Project) -> dict[Path, bytes]:
+def _files_to_check(project: Project, tip: str | None) -> dict[Path, bytes]:
     """A push's last commit, a commit's staged files, or else the tracked files as they are."""
     repository, record = project.repository, project.root / RECORD_FILE
-    if pushed_branch():
-        tip = os.environ.get("PRE_COMMIT_TO_REF") or os.environ.get("PRE_COMMIT_LOCAL_BRANCH")
-        objects = changes.blobs(repository, changes.commit_of(repository, tip or "HEAD"))
+    if tip:
+        objects = changes.blobs(repository, changes.commit_of(repository, tip))
         paths = sorted(objects.keys() - changes.ignored(repository))
     elif is_committing():
         paths = changes.staged(repository)
         objects = changes.blobs(repository, only=[*paths, record])
     else:
         wanted = (*_sources(project, changes.tracked(repository)), record)
-        return {path: path.read_bytes() for path in wanted if path.is_file()}
+        hidden = sparse.hidden(project.root)
+        unseen = sparse.contents(
+            project.root, _sources(project, hidden) + [record] * (record in hidden)
+        )
+        return {path: path.read_bytes() for path in wanted if path.is_file()} | unseen
     wanted = (*_sources(project, paths), record)
     return changes.contents(repository, {p: objects[p] for p in wanted if p in objects})
 
 
-def check_release(project: Project, tag: str | None) -> int:
-    files = _files_to_check(project)
+def check_release(project: Project, tag: str | None, tip: str | None, branch: str = "") -> int:
+    """`tip` is the commit that is being pushed, if one is."""
+    files = _files_to_check(project, tip)
     if not _sources(project, files):
         return 0
     recorded = decode_any(files.get(project.root / RECORD_FILE, b""))
@@ -94,7 +96,8 @@ def check_release(project: Project, tag: str | None) -> int:
     unmarked = [job for file in selection.files for job in file.pending]
     if not unmarked:
         return 0
-    print(f"This release branch has {counted(len(unmarked), 'function')} not marked yet:")
+    subject = f"The release branch {inert(branch)}" if branch else "This release branch"
+    print(f"{subject} has {counted(len(unmarked), 'function')} not marked yet:")
     print_units(unmarked)
     where = "--staged" if is_committing() else shown(project.root)
     command = inert(quoted(["codemark", "mark", where, *[f"--tag={tag}"] * bool(tag)]))

@@ -110,6 +110,14 @@ def print_unmarked(result: MarkResult) -> None:
     print("\n".join(lines))
 
 
+def raise_if_unsaved(result: MarkResult) -> None:
+    if failed := [file for file in result.files if file.failed]:
+        files = counted(len(failed), "file")
+        raise CodemarkError(
+            f"{files} stayed unmarked, such as {failed[0].path}: {failed[0].reason}"
+        )
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="*", metavar="PATH", help="files and folders of one project")
@@ -194,4 +202,5 @@ def run(arguments: argparse.Namespace) -> int:
         print_unmarked(result)
     else:
         print_summary(result, "Marked", sys.stdout)
+    raise_if_unsaved(result)
     return int(any(file.units_unmarked for file in result.files))

@@ -82,5 +82,8 @@ def results_of(
         _file_result(request, file, contents[file.path], round(evidence.log10_p, 3), suite)
         for file, evidence in zip(files, finding.files, strict=True)
     ]
-    results += [MarkedFile(shown(p), "skipped", reason) for p, reason in selection.skipped.items()]
+    results += [
+        MarkedFile(shown(path), "skipped", reason, failed=path in selection.failed)
+        for path, reason in selection.skipped.items()
+    ]
     return round(finding.log10_p, 3), tuple(sorted(results, key=lambda result: result.path))

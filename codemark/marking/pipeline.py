@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from codemark.base.errors import CodemarkError
 from codemark.base.progress import Progress
+from codemark.base.textfile import decode_any
 from codemark.gate.gate import Gate
 from codemark.gate.jobs import FileJob, Proposal
 from codemark.gate.opening import open_gate
 from codemark.guided.stage import Guide
 from codemark.marking import saving
+from codemark.marking.copying import Copy
 from codemark.marking.listing import Listing
 from codemark.marking.outcome import results_of
 from codemark.marking.request import Request
@@ -18,8 +21,11 @@ from codemark.marking.results import MarkResult
 from codemark.marking.selection import Selection
 from codemark.models.choice import ModelChoice
 from codemark.project import copies, ledger
+from codemark.project.config import STATE_FOLDER
+from codemark.project.git import sparse
 from codemark.project.ledger import normalised
-from codemark.project.record import Record
+from codemark.project.locking import state_lock
+from codemark.project.record import RECORD_FILE, Record
 from codemark.registry.store import REGISTRY_FILE, Registry
 from codemark.rewrite.stage import allow_untested, rewrite
 from codemark.scheme.space import SCHEME, UNTAGGED, Signal
@@ -33,11 +39,21 @@ def select(request: Request, record: str | None = None) -> tuple[Signal, Selecti
     root, key = request.root, request.key
     frequency = UNTAGGED if request.tag is None else ledger.claim(root, key, request.tag)
     left_out = copies.remembered(root) + ([request.output] if request.output else [])
+    hidden = sparse.hidden(root) if request.paths else []
+    if state := [path for path in hidden if path.parent == root / STATE_FOLDER]:
+        if not request.check or request.diff:
+            raise CodemarkError(
+                f"the sparse checkout lacks {STATE_FOLDER}; add it with `git sparse-checkout add`"
+            )
+        if record is None and root / RECORD_FILE in state:
+            record = decode_any(sparse.contents(root, state)[root / RECORD_FILE])
     recorded = Record(root, key, frequency, record)
     opting_in = request.named and not request.check
     selection = Selection(root, request.config, recorded, left_out, request.force, opting_in)
     for path in request.paths:
         selection.add(path, named=request.named)
+    unseen = [path for path in hidden if any(map(path.is_relative_to, request.paths))]
+    selection.add_hidden(unseen, read=request.check and not request.diff)
     return Signal(key, frequency, request.config.family), selection
 
 
@@ -61,6 +77,7 @@ def _save(
     contents: Mapping[Path, bytes],
     listing: Listing,
     guide: Guide | None,
+    copy: Copy | None,
 ) -> None:
     if request.tag:  # First, so that no copy exists that the ledger does not know of.
         ledger.enter(request.root, request.key, request.tag)
@@ -72,12 +89,13 @@ def _save(
             marked_before=guide is not None and guide.earlier_log10_p <= _SURELY_MARKED,
         )
         listing.registry.add(entries)
-    if request.output:
-        if request.tag:
-            copies.remember(request.root, request.output)
-        saving.write_copy(selection, contents, request.output)
-    elif request.config.strength > 0:
-        saving.write_in_place(selection, contents)
+    if request.output and request.tag:
+        copies.remember(request.root, request.output)
+    if copy:
+        copy.write(contents)
+    elif request.config.strength > 0 and selection.files:
+        with state_lock(request.root):
+            saving.write_in_place(selection, contents)
 
 
 def run(request: Request, progress: Progress) -> MarkResult:
@@ -93,6 +111,9 @@ def run(request: Request, progress: Progress) -> MarkResult:
     if request.diff or not request.check:
         registry = Registry(request.root / REGISTRY_FILE, key)
         listing = Listing(request.root, registry, selection.record)
+        copy = Copy(request, request.output, selection, signal) if request.output else None
+        if copy and not request.diff:
+            copy.check(progress)
         selection.survey()
         if files := [file for file in selection.files if file.open_units]:
             project = selection.project
@@ -112,7 +133,7 @@ def run(request: Request, progress: Progress) -> MarkResult:
                 contents |= gate.contents()
                 suite = gate.suite
         if not request.diff:
-            _save(request, selection, contents, listing, guide)
+            _save(request, selection, contents, listing, guide, copy)
 
     log10_p, results = results_of(request, selection, contents, signal, suite, progress)
     return MarkResult(

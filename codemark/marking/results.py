@@ -43,6 +43,8 @@ class MarkedFile:
     dropped: tuple[Dropped, ...] = ()
     choices: int = 0
     """How many this run listed in the registry."""
+    failed: bool = False
+    """Whether it was skipped because its marks could not be saved."""
 
 
 @dataclass(frozen=True)

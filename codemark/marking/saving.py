@@ -1,9 +1,9 @@
-"""Put what passed the gate into the working tree, into a copy, or into a diff."""
+"""Put what passed the gate into the working tree, or into a diff."""
 
 from __future__ import annotations
 
+import contextlib
 import difflib
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -13,14 +13,31 @@ from codemark.gate.jobs import FileJob
 from codemark.marking import scope
 from codemark.marking.selection import Selection, unit_digests
 
+_EDITED = "it was edited while it was being marked; run the command again"
+
+
+def _give_up(selection: Selection, file: FileJob, reason: str) -> None:
+    selection.skipped[file.path] = reason
+    selection.failed.add(file.path)
+    selection.files.remove(file)
+
+
+def _is_as_read(file: FileJob) -> bool:
+    with contextlib.suppress(OSError):
+        return file.path.read_bytes() == file.text.raw
+    return False
+
 
 def write_in_place(selection: Selection, contents: Mapping[Path, bytes]) -> None:
-    """Files that cannot be written move to `selection.skipped`.
+    """Files that cannot be written move to `selection.skipped`. Hold the state's lock.
 
     The record learns the new units before any file holds them, and forgets the old ones after,
     so a run that is killed in between leaves nothing to be marked twice.
     """
     record = selection.record
+    # Another run may have marked such a file, so its lines in the record stay as they are.
+    for file in [file for file in selection.files if not _is_as_read(file)]:
+        _give_up(selection, file, _EDITED)
     files = [file for file in selection.files if file.path in contents]
     digests = {
         file.path: unit_digests(TextFile.decode(contents[file.path]).source, file.language, record)
@@ -32,11 +49,10 @@ def write_in_place(selection: Selection, contents: Mapping[Path, bytes]) -> None
         try:
             if data == file.text.raw or write_atomically(file.path, data, expect=file.text.raw):
                 continue
-            reason = "it was edited while it was being marked; run the command again"
+            reason = _EDITED
         except OSError as error:
             reason = f"it cannot be written: {error.strerror}"
-        selection.skipped[file.path] = reason
-        selection.files.remove(file)
+        _give_up(selection, file, reason)
         waiting = {job.unit for job in file.pending}
         source, scanner = file.text.source, file.language.reader.scanner
         done = [
@@ -52,20 +68,6 @@ def check_output_folder(output: Path, root: Path, paths: list[Path]) -> None:
         raise CodemarkError(f"--output {output} is a file; name a folder")
     if root.is_relative_to(output) or any(path.is_relative_to(output) for path in paths):
         raise CodemarkError(f"--output {output} holds the code to be marked; name another folder")
-
-
-def write_copy(selection: Selection, contents: Mapping[Path, bytes], output: Path) -> None:
-    """Everything under the user's paths, laid out as in the project."""
-    for path in selection.everything:
-        target = output / path.relative_to(selection.root)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if target.is_symlink():
-            target.unlink()
-        if path.is_symlink():
-            target.unlink(missing_ok=True)
-            target.symlink_to(os.readlink(path))
-        elif path.is_file():
-            write_atomically(target, contents.get(path) or path.read_bytes(), like=path)
 
 
 def unified_diff(file: FileJob, data: bytes, name: str) -> str:

@@ -16,6 +16,7 @@ from codemark.languages.optout import OPTED_OUT
 from codemark.marking import scope
 from codemark.project.config import Config
 from codemark.project.discovery import Exclusions, Project, files_under
+from codemark.project.git import sparse
 from codemark.project.record import Record
 
 LARGEST_FILE = 2 << 20
@@ -41,6 +42,8 @@ class Selection:
     skipped: dict[Path, str] = field(default_factory=dict)
     everything: dict[Path, None] = field(default_factory=dict)
     """All files under the user's paths, in any language or none."""
+    failed: set[Path] = field(default_factory=set)
+    """Those of the skipped files whose marks could not be saved."""
     recorded: set[Path] = field(default_factory=set)
     """The files that hold a unit which is in the record."""
 
@@ -57,7 +60,7 @@ class Selection:
         for file in files_under(path, self.root, self.left_out):
             if file not in self.everything:
                 self.everything[file] = None
-                self._consider(file, asked)
+                self._consider(file, asked, named=named and file == path)
         if named and path in self.everything and not markable_for(path, self.config):
             self.skipped[path] = scope.why_unmarkable(path)
 
@@ -65,11 +68,24 @@ class Selection:
         """Take a file as git holds it, whatever the working tree has."""
         self._consider(path, self.root, data)
 
-    def _consider(self, path: Path, asked: Path, data: bytes | None = None) -> None:
+    def add_hidden(self, paths: Sequence[Path], *, read: bool) -> None:
+        """Files outside a sparse checkout can be read from git, but not marked."""
+        wanted = [p for p in paths if scope.is_source(p) or markable_for(p, self.config)]
+        if read:
+            for path, data in sparse.contents(self.root, wanted).items():
+                self.add_version(path, data)
+        else:
+            for path in wanted:
+                reason = self._exclusions.by_name(path, self.root)
+                self.skipped[path] = reason or "it lies outside the sparse checkout"
+
+    def _consider(
+        self, path: Path, asked: Path, data: bytes | None = None, *, named: bool = False
+    ) -> None:
         language = markable_for(path, self.config)
         if language is None and not scope.is_source(path):
             return
-        if reason := self._exclusions.by_name(path, asked):
+        if reason := self._exclusions.by_name(path, asked, named=named):
             self.skipped[path] = reason
         elif language is None:
             self.skipped[path] = scope.why_unmarkable(path)

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pathspec import GitIgnoreSpec
 
 from codemark.base.errors import CodemarkError
-from codemark.base.textfile import decode_any
-from codemark.project.config import STATE_FOLDER, Config
+from codemark.project.config import Config, config_file, find_root, load_config
+from codemark.project.git.repository import top_of
+from codemark.project.walking import files_under as files_under
+from codemark.project.walking import is_environment as is_environment
+from codemark.project.walking import tracked_but_ignored
 
-_NEVER = frozenset(
-    {".git", ".hg", ".svn", STATE_FOLDER, "__pycache__", ".tox", ".nox", ".mypy_cache"}
-    | {".ruff_cache", ".pytest_cache"}
-)
 _FOLDERS = {
     "a test": {"test", "tests", "__tests__", "__mocks__", "e2e", "unittests", "testsuite"},
     "vendored": {"vendor", "vendored", "_vendor", "_vendored", "third_party", "thirdparty"}
@@ -48,7 +48,6 @@ _GENERATED = re.compile(
 _FIRST_FUNCTION = re.compile(rb"(?m)^(?:export )?(?:default )?(?:async )?(?:def|function|class) ")
 _COMPILED = re.compile(rb"(?m)^//# sourceMappingURL=|^/\*{6}/ |^\s*function __webpack_require__\(")
 _IMPORTS_A_TEST_RUNNER = re.compile(rb"(?m)^(from|import) (unittest|pytest|django\.test)\b")
-_Ignores = list[tuple[Path, GitIgnoreSpec]]
 OPT_OUT_COMMENT = rb"(?:#|//|/\*|<!--|\.\.)[^\n]*?\bcodemark: *"
 _FILE = re.compile(OPT_OUT_COMMENT + rb"skip-file\b")
 LEFT_OUT_BY_DEFAULT = ("a test", "vendored", "generated", "excluded by the configuration")
@@ -57,53 +56,8 @@ LEFT_OUT_BY_DEFAULT = ("a test", "vendored", "generated", "excluded by the confi
 def patterns(lines: Sequence[str], origin: object) -> GitIgnoreSpec:
     try:
         return GitIgnoreSpec.from_lines(lines)
-    except ValueError as error:
+    except (ValueError, re.error) as error:
         raise CodemarkError(f"{origin}: {error}; correct the pattern") from None
-
-
-def _ignores_of(folder: Path) -> _Ignores:
-    found = []
-    for path in (folder / ".git" / "info" / "exclude", folder / ".gitignore"):
-        if os.path.isfile(path):
-            lines = decode_any(path.read_bytes()).splitlines()
-            # git passes over patterns that are malformed.
-            usable = [line for line in lines if line.strip() != "!" and not line.endswith("\\")]
-            found.append((folder, patterns(usable, path)))
-    return found
-
-
-def _is_ignored(path: Path, is_folder: bool, ignores: _Ignores) -> bool:
-    for base, spec in reversed(ignores):
-        verdict = spec.check_file(path.relative_to(base).as_posix() + "/" * is_folder).include
-        if verdict is not None:
-            return verdict
-    return False
-
-
-def _walk(folder: Path, ignores: _Ignores, left_out: Sequence[Path]) -> Iterator[Path]:
-    ignores = ignores + _ignores_of(folder)
-    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
-        path, is_folder = Path(entry.path), entry.is_dir(follow_symlinks=False)
-        if entry.name in _NEVER or path in left_out or _is_ignored(path, is_folder, ignores):
-            continue
-        if not is_folder:
-            yield path
-        elif os.access(path, os.R_OK | os.X_OK) and not is_environment(path):
-            yield from _walk(path, ignores, left_out)
-
-
-def files_under(path: Path, root: Path, left_out: Sequence[Path] = ()) -> list[Path]:
-    """The file itself, or all that git would not ignore in the folder. Links are not followed."""
-    if not path.is_dir():
-        return [path]
-    top = next((folder for folder in (root, *root.parents) if (folder / ".git").exists()), root)
-    ignores: _Ignores = []
-    for folder in reversed((path, *path.parents)):
-        if _is_ignored(folder, True, ignores):
-            ignores = []  # The user asked for it by name.
-        if folder != path and folder.is_relative_to(top):
-            ignores += _ignores_of(folder)
-    return list(_walk(path, ignores, left_out))
 
 
 def _is_minified(source: bytes) -> bool:
@@ -113,17 +67,33 @@ def _is_minified(source: bytes) -> bool:
     return 2 * sum(map(len, packed)) > len(source)
 
 
+def _superproject(root: Path) -> Path | None:
+    """The project whose `exclude` binds this one: a submodule that has no settings of its own."""
+    if (top := top_of(root)) is None or config_file(root) or top == top.parent:
+        return None
+    outer = top_of(top.parent)
+    return find_root(top.parent) if outer and (outer / ".gitmodules").is_file() else None
+
+
 class Exclusions:
     def __init__(self, root: Path, config: Config) -> None:
         self._root = root
-        self._exclude = patterns(config.exclude, "exclude")
+        self._exclude = {root: patterns(config.exclude, "exclude")}
+        while (outer := _superproject(root)) and outer in root.parents:
+            self._exclude[root := outer] = patterns(load_config(outer).exclude, "exclude")
         self._include = patterns(config.include, "include")
+        self._top_of = functools.cache(top_of)
+        self._ignored = functools.cache(tracked_but_ignored)
 
-    def by_name(self, path: Path, asked: Path) -> str | None:
-        """Why a file is left out. Folders count only below the one that was `asked` for."""
+    def by_name(self, path: Path, asked: Path, *, named: bool = False) -> str | None:
+        """Why a file is left out. Folders count only below the one that was `asked` for.
+
+        A file is `named` if the user pointed at that very file.
+        """
         relative = path.relative_to(self._root)
-        if self._exclude.match_file(relative.as_posix()):
-            return "excluded by the configuration"
+        for base, exclude in self._exclude.items():
+            if exclude.match_file(path.relative_to(base).as_posix()):
+                return "excluded by the configuration"
         if path.is_symlink():
             return "a symbolic link"
         if self._include.match_file(relative.as_posix()):
@@ -135,8 +105,11 @@ class Exclusions:
             ):
                 return reason
         if asked == self._root and folders[:1] and folders[0] in _BUILD_OUTPUT:
-            return None if (asked / folders[0] / "__init__.py").exists() else "generated"
-        return None
+            if not (asked / folders[0] / "__init__.py").exists():
+                return "generated"
+        if (top := self._top_of(asked)) and top != self._top_of(path.parent):
+            return "it belongs to a submodule, or another repository"
+        return "git is told to ignore it" if not named and path in self._ignored(asked) else None
 
     def by_content(self, path: Path, source: bytes) -> str | None:
         if file_opts_out(source):
@@ -160,12 +133,6 @@ class Exclusions:
 
 def file_opts_out(source: bytes) -> bool:
     return b"codemark:" in source and _FILE.search(source) is not None
-
-
-def is_environment(folder: Path) -> bool:
-    """Whether the folder holds installed packages, not the project's own files."""
-    markers = ("pyvenv.cfg", "conda-meta")
-    return folder.name == "node_modules" or any(os.path.exists(folder / name) for name in markers)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from codemark.base.textfile import TextFile, write_atomically
 from codemark.evidence.harmonics import relatives
 from codemark.project.config import STATE_FOLDER
 from codemark.project.keys import Key
+from codemark.project.locking import state_lock
 from codemark.project.state import prepare_state_folder
 from codemark.scheme.secret import frequency_of, spelling_of
 from codemark.scheme.space import UNTAGGED
@@ -88,10 +89,14 @@ def claim(root: Path, key: Key, tag: str) -> int:
 
 
 def enter(root: Path, key: Key, tag: str) -> None:
-    """Add the tag to the ledger. The line is appended, so that runs side by side lose none."""
+    """Add the tag to the ledger, unless another run has entered one too close to it meanwhile."""
+    with state_lock(root):
+        if normalised(tag) not in known_tags(root, key, ()):
+            claim(root, key, tag)
+            _append(root, key, tag)
 
-    if normalised(tag) in known_tags(root, key, ()):
-        return
+
+def _append(root: Path, key: Key, tag: str) -> None:
     prepare_state_folder(root)
     path, text = root / LEDGER_FILE, _text(root)
     if text and path.read_bytes().replace(b"\r\n", b"\n") != text.encode():

@@ -72,7 +72,10 @@ class Record:
     def save(
         self, digests: Mapping[Path, list[str]], *, replace: bool, languages: Iterable[str] = ()
     ) -> None:
-        """Add these files' units. With `replace`, forget what else was recorded for them."""
+        """Add these files' units. With `replace`, forget what else was recorded for them.
+
+        Hold the state's lock.
+        """
         names = {path: _name(path, self._root) for path in digests}
         before = self._lines(_text(self._root))
         stale = set(names.values()) if replace else set()

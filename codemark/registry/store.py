@@ -20,6 +20,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 from codemark.base.errors import CodemarkError
 from codemark.base.textfile import decode_any, write_atomically
 from codemark.project.config import STATE_FOLDER
+from codemark.project.locking import state_lock
 from codemark.project.state import prepare_state_folder
 from codemark.registry.entries import Entry, pack, unpack
 from codemark.scheme.secret import Secret
@@ -98,6 +99,12 @@ class Registry:
         by_path: dict[str, list[Entry]] = {}
         for entry in entries:
             by_path.setdefault(quote(entry.path, errors="surrogateescape"), []).append(entry)
+        if not by_path:
+            return []
+        with state_lock(self.path.parent.parent):
+            return self._add(by_path)
+
+    def _add(self, by_path: dict[str, list[Entry]]) -> list[Entry]:
         self._all = lines_of(self.path)
         known: dict[tuple[str, str], list[Entry]] = {}
         for line in self._all:

@@ -29,6 +29,21 @@ def ignored(repository: Repository) -> list[Path]:
     return _listed(repository, "ls-files", "-z", "--cached", "--ignored", "--exclude-standard")
 
 
+def is_ignored(repository: Repository, folder: Path) -> bool:
+    if folder == repository.top:
+        return False
+    patterned = Repository(repository.top, GIT_LITERAL_PATHSPECS="0")  # As this command demands.
+    return bool(
+        patterned.answer("check-ignore", "--no-index", "--", f"./{repository.name(folder)}")
+    )
+
+
+def known(repository: Repository, folder: Path) -> list[Path]:
+    """What is tracked, or is not ignored. A repository within is listed as one folder."""
+    listing = ("ls-files", "-z", "--cached", "--others", "--exclude-standard", "--")
+    return list(dict.fromkeys(_listed(repository, *listing, repository.name(folder))))
+
+
 def untracked(repository: Repository, folder: Path) -> list[Path]:
     listing = ("ls-files", "-z", "--others", "--exclude-standard", "--")
     return _listed(repository, *listing, repository.name(folder))
