@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 import re
+from pathlib import Path
 from typing import NoReturn
 
 from codemark.base.errors import CodemarkError
@@ -36,11 +37,19 @@ def count(text: str) -> int:
     return int(text)
 
 
+def add_trust(parser: argparse.ArgumentParser) -> None:
+    meaning = "check timestamps against this root certificate; repeatable"
+    parser.add_argument(
+        "--trust", action="append", default=[], type=Path, metavar="FILE", help=meaning
+    )
+
+
 # Each is a module of this package, with `add_arguments` and `run`.
 _COMMANDS = {
     "init": "make a key, and record its fingerprint in the project",
     "mark": "watermark source code",
     "register": "let copies of code be located, without changing it",
+    "stamp": "timestamp the key's fingerprint, the ledger and the registry",
     "status": "show which files are marked, and what has changed since",
     "verify": "look for the mark in code found elsewhere",
     "audit-model": "ask whether a model was trained on your marked code",

@@ -15,8 +15,8 @@ from codemark.project.keys import KEY_VARIABLE, key_path
 
 _ADVICE = """
 Back the key up: without it, marked code proves nothing.
-Commit {config}, and have someone else timestamp the fingerprint today, for example with
-OpenTimestamps or an RFC 3161 authority. That shows the key is older than any copy you find."""
+Commit {config}, and run `codemark stamp` today and after each release. Its independent
+timestamp shows others that your key and your registry are older than any copy you find."""
 _HOOKS_ADDED = f"""
 Added the hooks to {CONFIG_NAME}. They act on release branches, and are skipped for
 anyone who has not installed codemark. Switch them on with

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from codemark.base.errors import CodemarkError
 from codemark.base.textfile import decode_any, write_atomically
-from codemark.cli.arguments import count, probability
+from codemark.cli.arguments import add_trust, count, probability
 from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.project.keys import read_key
 from codemark.verifying import workers
@@ -42,11 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     registry("--blind", action="store_true", help="use no registry")
     add("--copies", action="store_true", help="exit with 0 for a located copy too")
     add("--accept", action="store_true", help="add the copies that are found to the baseline")
+    add_trust(parser)
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=count, metavar="N", help="processes that read (default: one a core)")
     where("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
     add("--json", action="store_true", help="print the result as JSON")
     add("--html", type=Path, metavar="FILE", help="also write a self-contained report")
+    add("--sarif", type=Path, metavar="FILE", help="also write SARIF 2.1.0, for code scanning")
 
 
 def _listed_targets(path: Path) -> list[str]:
@@ -62,8 +64,26 @@ def _command(arguments: argparse.Namespace, targets: list[str]) -> str:
     words += [f"--{flag}" for flag in ("history", "extract", "blind") if getattr(arguments, flag)]
     words += [f"--key-file=KEY{number}" for number, _ in enumerate(arguments.key_file, 1)]
     words += ["--registry=REGISTRY"] * bool(arguments.registry)
+    words += [f"--trust=CERTIFICATE{number}" for number, _ in enumerate(arguments.trust, 1)]
     paths = (f"./{name}" if name.startswith("-") and name != "-" else name for name in targets)
     return shlex.join([*words, *map(without_credentials, paths)])
+
+
+def _check_outputs(paths: list[Path], targets: list[str]) -> None:
+    for path in paths:
+        if path.is_dir() or not os.access(path.parent, os.W_OK):
+            raise CodemarkError(f"cannot write {path}; name a file in a folder that exists")
+        if any(path.resolve() == Path(target).resolve() for target in targets):
+            raise CodemarkError(f"the report would replace the target {path}; give it another name")
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise CodemarkError("--html and --sarif name the same file; give each its own")
+
+
+def _write(path: Path, text: str) -> None:
+    # A link of that name may have been left by the suspect, to have its target replaced.
+    if path.is_symlink():
+        path.unlink()
+    write_atomically(path, text.encode())
 
 
 def report(arguments: argparse.Namespace) -> VerifyResult:
@@ -75,11 +95,8 @@ def report(arguments: argparse.Namespace) -> VerifyResult:
         targets = ["-"]
     if arguments.accept and "-" in targets:
         raise CodemarkError("--accept knows a copy by its path; save the text to a file first")
-    page: Path | None = arguments.html
-    if page and (page.is_dir() or not os.access(page.parent, os.W_OK)):
-        raise CodemarkError(f"cannot write {page}; name a file in a folder that exists")
-    if page and any(page.resolve() == Path(target).resolve() for target in targets):
-        raise CodemarkError(f"the report would replace the target {page}; give it another name")
+    page, sarif = arguments.html, arguments.sarif
+    _check_outputs([path for path in (page, sarif) if path], targets)
     if targets and not arguments.scheduler:
         many = any(map(os.path.isdir, targets))
         workers.warm_up(min(arguments.jobs or workers.cores(), 2) if many else 1)
@@ -102,17 +119,18 @@ def report(arguments: argparse.Namespace) -> VerifyResult:
         registry=arguments.registry,
         blind=arguments.blind,
         accept=arguments.accept,
+        trust=arguments.trust,
     )
     with TerminalProgress() as progress:
         examination = pipeline.run(request, progress)
     if page:
         from codemark.reports.page import render
 
-        html = render(examination, _command(arguments, targets)).encode()
-        # A link of that name may have been left by the suspect, to have its target replaced.
-        if page.is_symlink():
-            page.unlink()
-        write_atomically(page, html)
+        _write(page, render(examination, _command(arguments, targets)))
+    if sarif:
+        from codemark.reports.sarif import log
+
+        _write(sarif, log(examination))
     if arguments.json:
         print_json(examination.result)
     else:

@@ -1,1 +1,1 @@
-"""What `verify` found, for people: a terminal summary and an HTML page."""
+"""What `verify` found: a terminal summary and an HTML page for people, and SARIF for CI."""

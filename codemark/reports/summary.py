@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
 import textwrap
 from collections import Counter
+from itertools import zip_longest
 
 from codemark.base.phrases import counted, inert, p_value
 from codemark.evidence.verdicts import SUGGESTIVE
-from codemark.reports import wording
+from codemark.reports import ages, wording
+from codemark.reports.choices import in_words
 from codemark.reports.colours import has_colour, paint
-from codemark.reports.exhibits import Exhibit, exhibits
+from codemark.reports.exhibits import Exhibit, agreeing_lines, exhibits, lines_of
+from codemark.reports.findings import copies_of
+from codemark.reports.originals import Originals
+from codemark.verifying.informing import Weighed
 from codemark.verifying.pipeline import Examination
 from codemark.verifying.results import VerifyResult
 
@@ -18,6 +24,9 @@ _COLOURS = {"marked": "green", "inconclusive": "yellow", "not_marked": "bold"}
 _MOST_FILES = 10
 _MOST_SPANS = 3
 _EXCERPT_LINES = 8
+_MOST_COPIES = 5
+_COMPARED_LINES = 20
+_MOST_CHOICES = 8
 
 
 def _capped(lines: list[str]) -> list[str]:
@@ -66,6 +75,53 @@ def _excerpt(exhibit: Exhibit) -> list[str]:
     return [*lines, paint(wording.CARRIER_WARNING, "dim")]
 
 
+def _listed(copies: list[Weighed]) -> list[str]:
+    lines = []
+    for copy in (one.copy for one in copies[:_MOST_COPIES]):
+        colour = "green" if copy.outcome == "marked" else "yellow"
+        lines.append(
+            f"  {inert(wording.place(copy))} {paint(wording.OUTCOMES[copy.outcome], colour)}"
+        )
+        lines.append(f"    from {inert(wording.origin(copy))}")
+    more = len(copies) - _MOST_COPIES
+    return lines + [f"  … and {more:,} more; --json lists them all"] * (more > 0)
+
+
+def _column(lines: list[str], first: int, last: int, width: int) -> list[str]:
+    shown = lines[first - 1 : min(last, first + _COMPARED_LINES - 1)]
+    code = textwrap.dedent("\n".join(line[: 4 * width].expandtabs(4) for line in shown))
+    rows = [f"{number:4}  {inert(line)}" for number, line in enumerate(code.split("\n"), first)]
+    rows = [row if len(row) <= width else row[: width - 1] + "…" for row in rows]
+    return rows + ["      …"] * (last - first >= _COMPARED_LINES)
+
+
+def _comparison(examination: Examination, one: Weighed) -> list[str]:
+    """The owner's unit beside its copy, and the choices that voted."""
+    copy, original = one.copy, Originals(examination).of(one)
+    width = (max(shutil.get_terminal_size((100, 0)).columns, 60) - 4) // 2
+    theirs = _column(lines_of(examination.files[one.file]), copy.start_line, copy.end_line, width)
+    if isinstance(original, str):
+        lines, yours, margin = _wrapped(f"Yours is not shown. {original}"), [], 0
+    else:
+        lines = _wrapped(f"Left: your {original.path}, {original.note}.")
+        yours, margin = _column(original.lines, original.first, original.last, width), width
+    lines += _wrapped(f"{'Right' if yours else 'Below'}: {wording.place(copy)}.")
+    signs = {True: paint("+", "green"), False: paint("-", "red"), None: " "}
+    agreeing = agreeing_lines([one])
+    for number, (left, right) in enumerate(
+        zip_longest(yours, theirs, fillvalue=""), copy.start_line
+    ):
+        sign = signs[agreeing.get(number) if number - copy.start_line < _COMPARED_LINES else None]
+        lines.append(f"{left:{margin}} |{sign}{right}".rstrip())
+    for choice in sorted(one.choices, key=lambda choice: choice.line)[:_MOST_CHOICES]:
+        verb = "agrees with" if choice.agrees else "differs from"
+        said = f"line {choice.line} {verb} your key: {in_words(choice.rule)}"
+        lines.append(f"  {signs[choice.agrees]} {inert(said)}")
+    if (more := len(one.choices) - _MOST_CHOICES) > 0:
+        lines.append(f"  … and {counted(more, 'more choice')}; --html shows more")
+    return ["", *lines, *[paint(wording.CARRIER_WARNING, "dim")] * bool(one.choices)]
+
+
 def _skipped(result: VerifyResult) -> list[str]:
     """The rarest reasons first, so that a refusal is not lost among images."""
     counts = Counter(file.reason for file in result.skipped)
@@ -75,18 +131,28 @@ def _skipped(result: VerifyResult) -> list[str]:
 
 
 def summary(examination: Examination) -> str:
-    result = examination.result
-    headline = paint(wording.HEADLINES[result.verdict], _COLOURS[result.verdict])
+    result, copies = examination.result, copies_of(examination)
+    is_marked = result.verdict == "marked"
+    colour = "yellow" if copies and not is_marked else _COLOURS[result.verdict]
+    headline = paint(wording.headline(result, copies), colour)
     lines = [f"{headline}: p = {p_value(result.log10_p)}, key {result.key_fingerprint[:16]}"]
-    lines += _wrapped(wording.explanation(result))
-    if result.verdict == "marked":
-        lines += [*map(inert, wording.tag_sentences(result)), "", *_located(result)]
-        if exhibit := next(exhibits(examination), None):
-            lines += _excerpt(exhibit)
-        lines += ["", *_wrapped(f"{wording.scope(result)} {wording.provenance(examination)}")]
+    lines += [*_wrapped(wording.explanation(result)), *wording.blind_sentences(examination)]
+    if is_marked:
+        lines += map(inert, wording.tag_sentences(result))
+        if located := _located(result):
+            lines += ["", *located]
     elif result.log10_p <= SUGGESTIVE:
         closest = min(result.files, key=lambda file: file.log10_p)
         lines.append(f"Closest, which proves nothing: {inert(closest.path)}")
-    if result.verdict != "marked" and (result.picked_from or result.log10_p <= SUGGESTIVE):
+    if counts := wording.copy_sentences(examination, copies):
+        lines += ["", *_wrapped(" ".join(counts))]
+    if copies:
+        lines += _listed(copies) + _comparison(examination, copies[0])
+    elif exhibit := next(exhibits(examination, copies), None):
+        lines += _excerpt(exhibit)
+    if is_marked or copies:
+        lines += ["", *_wrapped(" ".join([wording.scope(result), *ages.sentences(examination)]))]
+    elif result.picked_from or result.log10_p <= SUGGESTIVE:
         lines += _wrapped(wording.scope(result))
+    lines += [line for sentence in ages.damage(result.timestamps) for line in _wrapped(sentence)]
     return "\n".join(lines + _skipped(result))

@@ -3,15 +3,38 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from codemark.base.phrases import counted, p_value
 from codemark.evidence import conditions
 from codemark.evidence.tracing import TagEvidence
 from codemark.evidence.verdicts import SUGGESTIVE
-from codemark.verifying.pipeline import Examination
-from codemark.verifying.results import VerifyResult
+from codemark.verifying.results import Copy, VerifyResult
 
-HEADLINES = {"marked": "Mark found", "inconclusive": "Inconclusive", "not_marked": "No mark found"}
+if TYPE_CHECKING:
+    from codemark.verifying.informing import Weighed
+    from codemark.verifying.pipeline import Examination
+
+OUTCOMES = {
+    "marked": "carries your mark",
+    "unproven": "is a copy of your code, too short or too changed to show the mark",
+    "unmarked": "is a copy of an unmarked version",
+}
+LOOKS_UNMARKED = (
+    "A copy that someone else has marked over, or that has an unknown tag, also looks unmarked."
+)
+_OF_SEVERAL = {
+    "marked": "carry your mark",
+    "unproven": "are copies of your code, too short or too changed to show the mark",
+    "unmarked": "are copies of an unmarked version",
+}
+_WITH_COPIES = {
+    "inconclusive": "Copied code found, mark unproven",
+    "not_marked": "Copied code found, but no mark",
+}
+_HEADLINES = {"marked": "Mark found", "inconclusive": "Inconclusive", "not_marked": "No mark found"}
 CARRIER_WARNING = "Highlighted lines show a copier what to remove. Share them with care."
 _MOST_TARGETS = 3
 _BASES: dict[str | None, str] = {
@@ -24,6 +47,10 @@ def _odds(log10_p: float) -> str:
     """Rounded down, so that evidence is never overstated."""
     exponent = math.floor(-log10_p)
     return f"{math.floor(10**-log10_p):,}" if exponent < 7 else f"10^{exponent}"
+
+
+def headline(result: VerifyResult, copies: Sequence[Weighed]) -> str:
+    return (_HEADLINES | (_WITH_COPIES if copies else {}))[result.verdict]
 
 
 def explanation(result: VerifyResult) -> str:
@@ -40,6 +67,8 @@ def explanation(result: VerifyResult) -> str:
         return "No file could be read."
     if result.log10_p <= SUGGESTIVE:
         return f"{chance} That is short of the threshold, {p_value(math.log10(result.alpha))}."
+    if result.verdict == "inconclusive" and result.copies:
+        return f"Too few of the key's choices can be read in {files} to tell if the mark is there."
     if result.verdict == "inconclusive":
         return f"There is too little code in {files} to tell."
     return (
@@ -59,7 +88,8 @@ def scope(result: VerifyResult) -> str:
             f"It pays for picking these from {result.picked_from:,} files and folders; "
             "a whole folder would pool at no such cost."
         )
-    return " ".join(sentences + [c for c in result.conditions if c != conditions.OLDER_KEY])
+    of_age = (conditions.OLDER_KEY, conditions.OLDER_REGISTRY)
+    return " ".join(sentences + [c for c in result.conditions if c not in of_age])
 
 
 def tag_sentence(tag: TagEvidence) -> str:
@@ -72,17 +102,36 @@ def tag_sentences(result: VerifyResult) -> list[str]:
     return [tag_sentence(tag) for tag in result.tags]
 
 
-def provenance(examination: Examination) -> str:
-    """How old the key is shown to be. One chosen after seeing the code proves nothing."""
-    recorded = examination.owner.provenance(examination.result.key_fingerprint)
-    if recorded is None:
-        return (
-            f"{conditions.OLDER_KEY} "
-            "Only an independent timestamp of its fingerprint proves its age to others."
+def blind_sentences(examination: Examination) -> list[str]:
+    """Without a registry, the one figure is the blind one."""
+    blind = p_value(examination.result.blind_log10_p)
+    said = f"That is with your registry. With the key alone, which needs no registry, p = {blind}."
+    return [said] * bool(examination.indexes)
+
+
+def copy_sentences(examination: Examination, copies: Sequence[Weighed]) -> list[str]:
+    """How many copies had each outcome, and how many are not shown."""
+    counts, said = Counter(one.copy.outcome for one in copies), []
+    for outcome, count in counts.items():
+        words = (OUTCOMES if count == 1 else _OF_SEVERAL)[outcome]
+        said.append(f"{counted(count, 'passage')} {words}.")
+    said += [LOOKS_UNMARKED] * ("unmarked" in counts)
+    if own := len(examination.copies) - len(copies):
+        said.append(
+            f"Not listed as copies: {counted(own, 'unit')} in the registered files themselves."
         )
+    if accepted := examination.result.accepted:
+        said.append(f"Left out: {accepted:,} accepted cop{'y' if accepted == 1 else 'ies'}.")
+    return said
+
+
+def place(copy: Copy) -> str:
+    return f"{copy.path}:{copy.start_line}-{copy.end_line}"
+
+
+def origin(copy: Copy) -> str:
+    votes = f"choices that agree: {copy.agree} of {copy.choices}, p = {p_value(copy.log10_p)}"
     return (
-        f"{conditions.OLDER_KEY} "
-        f"The key's fingerprint was first committed in {recorded.commit[:12]}, dated "
-        f"{recorded.date}. A git date is the owner's own word: only an independent timestamp "
-        "proves it to others."
+        f"{copy.unit} in {copy.source}, {copy.similarity:.0%} alike; "
+        f"{votes if copy.choices else 'no choice of its own to count'}"
     )

@@ -19,7 +19,7 @@ from codemark.registry.baseline import BASELINE_NAME, Baseline
 from codemark.registry.index import Index
 from codemark.scheme.space import SCHEME, UNTAGGED
 from codemark.scheme.table import Channel
-from codemark.verifying import registries
+from codemark.verifying import dating, registries
 from codemark.verifying.dispatch import ReadFile, local_pool, read_all
 from codemark.verifying.informing import Weighed, inform
 from codemark.verifying.owner import Owner, find_owner
@@ -49,6 +49,8 @@ class Request:
     blind: bool = False
     accept: bool = False
     """Whether the copies that are found enter the baseline."""
+    trust: Sequence[Path] = ()
+    """Files of the certificates that a timestamp's chain may lead to."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,7 @@ def run(request: Request, progress: Progress) -> Examination:
     indexes = [] if request.blind else registries.indexes(registry, owner, progress)
     if request.accept and not indexes:
         raise CodemarkError("--accept needs a registry; run it in your project, or give --registry")
+    stamps = dating.stamps_of(owner.home, registry, request.trust)
     if request.scheduler:
         from codemark.verifying import cluster
 
@@ -198,4 +201,5 @@ def run(request: Request, progress: Progress) -> Examination:
     )
     keyring = list(owner.tags.values())
     result, copies = inform(result, read, searches, keyring, pick, extract=request.extract)
+    result, copies = dating.date(result, copies, indexes, stamps, owner.home)
     return Examination(result, owner, scan, best, read, by_file, copies, indexes)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from codemark.evidence.verdicts import ChannelEvidence, Verdict
 from codemark.project.discovery import SkippedFile
+from codemark.registry.stamps.folder import Dated, Stamp
 
 if TYPE_CHECKING:
     from codemark.evidence.tracing import TagEvidence
@@ -57,6 +58,26 @@ class Copy:
     outcome: Outcome
     source_line: int
     """Where the unit began when it was registered."""
+    stamped: Dated | None = None
+    """By when its key and all the registry lines behind it existed."""
+
+
+@dataclass(frozen=True)
+class DatedTag:
+    tag: str
+    stamped: Dated | None
+
+
+@dataclass(frozen=True)
+class Timestamps:
+    """What has no date here stands on the owner's word."""
+
+    stamps: tuple[Stamp, ...] = ()
+    key: Dated | None = None
+    tags: tuple[DatedTag, ...] = ()
+    """Those that the result names."""
+    removed_lines: int = 0
+    """Stamped, and no longer in the ledger or, if there are copies, in the registry."""
 
 
 @dataclass(frozen=True)
@@ -100,3 +121,4 @@ class VerifyResult:
     copies: tuple[Copy, ...] = ()
     accepted: int = 0
     """How many more copies the baseline has."""
+    timestamps: Timestamps = Timestamps()

@@ -105,3 +105,22 @@ def test_reports_say_when_the_key_was_first_committed(cli, project, marked, key,
     printed = " ".join(cli("verify", tmp_path / "found.py").stdout.split())
     assert f"first committed in {commit[:12]}" in printed
     assert "only an independent timestamp" in printed
+
+
+def test_a_copy_beside_its_original_in_a_browser(cli, project, library, page, tmp_path):
+    text = re.sub(r"(?m)^( +(?:if|for) .*:)$", r"\1" + COMMENT, library["shlex"].read_text())
+    project({"codemark.toml": "", NAME: text})
+    cli("register", ".")
+    (tmp_path / NAME).write_text(text)
+    done = cli("verify", tmp_path / NAME, "--html", tmp_path / "report.html")
+    assert "copy of an unmarked version" in done.stdout
+    assert not re.search("[\x1b\x07\u202e]", done.stdout)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator("script, img").count() == 0
+    yours, theirs = page.locator(".sides").first.locator("pre").all()
+    assert yours.inner_text() == theirs.inner_text()
+    assert "<script>alert(1)</script>" in yours.inner_text()
+    left, right = yours.bounding_box(), theirs.bounding_box()
+    assert left["y"] == right["y"] and left["x"] + left["width"] <= right["x"]
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400

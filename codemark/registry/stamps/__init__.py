@@ -1,0 +1,1 @@
+"""RFC 3161 timestamps, which show others how old the key, the ledger and the registry are."""
