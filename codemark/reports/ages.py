@@ -56,9 +56,9 @@ def _of_key(examination: Examination) -> str:
         return (
             f"The key's fingerprint was first committed in {recorded.commit[:12]}, dated "
             f"{recorded.date}. A git date is the owner's own word: only an independent timestamp "
-            "proves it to others (`codemark stamp`)."
+            "proves it to others (codemark stamp)."
         )
-    return "The key's age stands on the owner's word until `codemark stamp` has timestamped it."
+    return "The key's age stands on the owner's word until it has a timestamp (codemark stamp)."
 
 
 def _of_copies(copies: Sequence[Copy]) -> list[str]:

@@ -20,7 +20,8 @@ _METHOD = (
     "A copy is recognised by its likeness to code in the owner's registry, whatever the key. That "
     "code was registered before it was marked, so even an exact copy can fall short of 100%. The "
     "registry also lists the places where the key chose among equally good options. Code written "
-    "without the key agrees with such a choice only by chance."
+    "without the key agrees with such a choice only by chance. One copy seldom has enough choices "
+    "to prove the mark alone, so its outcome also rests on the rest of the search."
 )
 
 
@@ -71,7 +72,7 @@ def _comparison(
         f"{code(wording.place(copy))} "
         f'<span class="{copy.outcome}">{wording.OUTCOMES[copy.outcome]}</span>'
     )
-    facts = f"From {wording.origin(copy)}. Timestamped: {_stamped(copy)}."
+    facts = f"From {wording.origin(one)}. Timestamped: {_stamped(copy)}."
     sides = f'<div class="sides">{_original(original)}{theirs}</div>'
     return folded(title, paragraphs([facts]) + sides + _choices(one), is_open=is_open)
 
@@ -81,14 +82,14 @@ def _listed(copies: list[Weighed]) -> str:
         [
             code(wording.place(copy)),
             f"{code(copy.unit)} in {code(copy.source)}",
-            f"{copy.similarity:.0%}",
-            f"{copy.agree} of {copy.choices}, p = {p_value(copy.log10_p)}",
+            wording.likeness(one),
+            f"{copy.agree} of {copy.choices} (alone, p = {p_value(copy.log10_p)})",
             wording.OUTCOMES[copy.outcome],
             _stamped(copy),
         ]
-        for copy in (one.copy for one in copies[:_MOST_LISTED])
+        for one, copy in ((one, one.copy) for one in copies[:_MOST_LISTED])
     )
-    headings = ("Theirs", "Yours", "Alike", "Choices that agree", "Outcome", "Timestamped")
+    headings = ("Theirs", "Yours", "Likeness", "Choices that agree", "Outcome", "Timestamped")
     more = len(copies) - _MOST_LISTED
     rest = f"<p>And {more:,} more; <code>--json</code> lists them all.</p>" * (more > 0)
     content = f'<div class="wide">{table(headings, rows)}</div>{rest}'

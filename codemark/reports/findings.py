@@ -56,6 +56,7 @@ def copies_of(examination: Examination) -> list[Weighed]:
     return sorted(
         copies,
         key=lambda one: (
+            not one.located.stands_alone,
             _ORDER.index(one.copy.outcome),
             one.copy.log10_p if one.copy.outcome == "marked" else 0,
             one.copy.start_line - one.copy.end_line,

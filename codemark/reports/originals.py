@@ -25,6 +25,7 @@ _AS_REGISTERED = 0.7
 """Units are registered before the key's picks, which can leave as little likeness as this."""
 _NOTICEABLE = 0.01
 _MOST_SEARCHED, _MOST_PARSED = 2000, 5
+_EXAMINED = "; this project is itself among the targets"
 _NAME = re.compile(r"[\w$#]+")
 _CLASS = re.compile(r"\s*(?:(?:export|default|abstract)\s+)*class\s+([\w$]+)")
 
@@ -100,6 +101,7 @@ def _note(unit: Located, copy: Located, path: str) -> str:
 class Originals:
     def __init__(self, examination: Examination) -> None:
         self._indexes = {index.registry.key: index for index in examination.indexes}
+        self._caveat = _EXAMINED * examination.owner.is_examined
         self._sources: dict[tuple[Index, str], _Source | None] = {}
 
     def _source(self, index: Index, path: str, data: bytes) -> _Source | None:
@@ -142,7 +144,11 @@ class Originals:
                 )
                 span = unit.start_line, unit.end_line
                 return Original(
-                    path, source.language, source.lines, *span, _note(unit, copy.located, path)
+                    path,
+                    source.language,
+                    source.lines,
+                    *span,
+                    _note(unit, copy.located, path) + self._caveat,
                 )
         if _content(root, entry.path) is None:
             return f"{entry.path} is not at hand in the project: it may have been moved or deleted."

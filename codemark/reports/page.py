@@ -134,6 +134,7 @@ def render(examination: Examination, command: str) -> str:
                 *ages.damage(result.timestamps),
             ]
         ),
+        privacy=" It may show more of the owner's code than the suspect has." * bool(copies),
         blind=p_value(result.blind_log10_p),
         files=_files(result),
         figure=picture.figure(examination),

@@ -69,7 +69,9 @@ def _uri(file: VerifiedFile) -> str:
 
 
 def _alerts(examination: Examination) -> Iterator[_Alert]:
-    result, copies = examination.result, copies_of(examination)
+    result = examination.result
+    # A few lines that count only beside another copy deserve no alert of their own.
+    copies = [one for one in copies_of(examination) if one.located.stands_alone]
     taken: dict[int, list[tuple[int, int]]] = {}
     for one in copies:
         copy = one.copy

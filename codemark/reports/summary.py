@@ -77,12 +77,13 @@ def _excerpt(exhibit: Exhibit) -> list[str]:
 
 def _listed(copies: list[Weighed]) -> list[str]:
     lines = []
-    for copy in (one.copy for one in copies[:_MOST_COPIES]):
+    for one in copies[:_MOST_COPIES]:
+        copy = one.copy
         colour = "green" if copy.outcome == "marked" else "yellow"
         lines.append(
             f"  {inert(wording.place(copy))} {paint(wording.OUTCOMES[copy.outcome], colour)}"
         )
-        lines.append(f"    from {inert(wording.origin(copy))}")
+        lines.append(f"    from {inert(wording.origin(one))}")
     more = len(copies) - _MOST_COPIES
     return lines + [f"  … and {more:,} more; --json lists them all"] * (more > 0)
 

@@ -129,9 +129,17 @@ def place(copy: Copy) -> str:
     return f"{copy.path}:{copy.start_line}-{copy.end_line}"
 
 
-def origin(copy: Copy) -> str:
-    votes = f"choices that agree: {copy.agree} of {copy.choices}, p = {p_value(copy.log10_p)}"
+def likeness(one: Weighed) -> str:
+    caveat = ", but so small that it counts only beside another copy"
+    return f"{one.copy.similarity:.0%} alike" + caveat * (not one.located.stands_alone)
+
+
+def origin(one: Weighed) -> str:
+    copy = one.copy
+    votes = (
+        f"choices that agree: {copy.agree} of {copy.choices} (alone, p = {p_value(copy.log10_p)})"
+    )
     return (
-        f"{copy.unit} in {copy.source}, {copy.similarity:.0%} alike; "
+        f"{copy.unit} in {copy.source}, {likeness(one)}; "
         f"{votes if copy.choices else 'no choice of its own to count'}"
     )

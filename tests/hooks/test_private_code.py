@@ -48,7 +48,7 @@ def test_a_private_function_is_stopped_until_it_is_accepted(empty, private, pric
     assert "must stay out of here" in output and "_process_short_opts in options.py" in output
     advice = re.search(r"(?m)^  (codemark verify --accept.*)", output)[1]
     empty.at(empty.root / folder).run(*shlex.split(advice))
-    assert "Left out: 1 accepted copy" in empty.commit()
+    assert re.search(r"Left out: \d+ accepted", empty.commit())
     empty.stage({f"{folder}/other.py": FUNCTION})
     empty.commit(ok=False)
 

@@ -157,8 +157,9 @@ def test_thousands_of_copies(owner, key, tmp_path, source):
     found = pipeline.run(pipeline.Request([str(folder)], [key], keep_text=True), Progress())
     many = [
         replace(one, copy=replace(one.copy, unit=f"{one.copy.unit}{n}"))
-        for n in range(6000 // len(found.copies) + 1)
+        for n in range(12_000 // len(found.copies) + 1)
         for one in found.copies
+        if one.located.stands_alone
     ]
     found = replace(found, copies=many)
     printed = summary.summary(found)
@@ -167,3 +168,8 @@ def test_thousands_of_copies(owner, key, tmp_path, source):
     (log,) = json.loads(sarif.log(found))["runs"]
     assert len(log["results"]) == 5000
     assert f"{len(many) - 5000:,} more results" in json.dumps(log["invocations"])
+
+
+def test_a_source_from_the_folder_being_examined_is_said_to_be(owner, said, function):
+    (owner / "pasted.py").write_text(function)
+    assert "this project is itself among the targets" in said("verify", ".")

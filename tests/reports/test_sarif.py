@@ -104,3 +104,9 @@ def test_a_bad_destination_is_refused(owner, run, theirs):
     assert "would replace the target" in run("verify", theirs, "--sarif", theirs, status=[2])
     assert "cannot write" in run("verify", theirs, "--sarif", "no/r.sarif", status=[2])
     assert "the same file" in run("verify", theirs, "--sarif=r", "--html=r", status=[2])
+
+
+def test_a_tiny_unit_beside_a_copy_is_no_alert(alerts, run, source, owner):
+    Path("a.py").write_text(source)
+    copies = json.loads(run("verify", ".", "--json", "--registry", owner))["copies"]
+    assert 0 < len(alerts()) < len(copies)
