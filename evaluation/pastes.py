@@ -5,7 +5,6 @@ from __future__ import annotations
 import ast
 import functools
 import json
-import textwrap
 from collections.abc import Iterator, Sequence
 from random import Random
 from typing import NamedTuple
@@ -54,7 +53,9 @@ def _code_lines(source: bytes, unit: Unit, language: Markable) -> int:
 def functions(path: str, text: str) -> Iterator[Function]:
     language, source = language_of(path), text.encode()
     for unit in language.units(source):
-        own = textwrap.dedent(unit.text(source).decode())
+        own = unit.text(source).decode()
+        margin = own[: len(own) - len(own.lstrip(" \t"))]
+        own = "".join(line.removeprefix(margin) for line in own.splitlines(keepends=True))
         yield Function(path, unit.name, own, _code_lines(source, unit, language))
 
 
