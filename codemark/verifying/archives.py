@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import io
 import lzma
 import re
@@ -12,21 +11,23 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import IO, Any, Self
+from typing import IO, Any
 
+from codemark.base.textfile import decode_any
 from codemark.project.discovery import SkippedFile
-from codemark.verifying import limits
+from codemark.verifying import decompressing, limits
 from codemark.verifying.suspects import Found, Suspect
 
 _HEAD = 512
 _SIGNATURES = {
     "zip": re.compile(rb"(#![^\n]*\n)?PK(\x03\x04|\x05\x06)"),
-    "gzip": re.compile(rb"\x1f\x8b\x08"),
-    "bz2": re.compile(rb"BZh[1-9]1AY&SY"),
-    "lzma": re.compile(rb"\xfd7zXZ\x00"),
+    **decompressing.SIGNATURES,
     "tar": re.compile(rb".{257}ustar(\x00|  \x00)", re.DOTALL),
 }
-_COMPRESSED_SUFFIX = re.compile(r"(?i)\.(gz|bz2|xz)$")
+_OLD_TAR = re.compile(rb".{148}[0-7 ]{6}[0-7 \0]{2}", re.DOTALL)
+_ZIP_TAIL = (1 << 16) + 22
+_LFS_POINTER = re.compile(rb"version https://\S+/spec/v1\r?\n(ext-.*\n)*oid sha256:[0-9a-f]{64}")
+_COMPRESSED_SUFFIX = re.compile(r"(?i)\.(gz|bz2|xz|zstd?)$")
 _DAMAGE = (
     *(OSError, EOFError, ValueError, LookupError, RuntimeError, OverflowError, struct.error),
     *(tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError),
@@ -74,30 +75,66 @@ class _Metered(io.RawIOBase):
 
 
 class _Header(tarfile.TarInfo):
-    @classmethod
-    def frombuf(cls, buf: bytes | bytearray, encoding: str, errors: str) -> Self:
-        header = super().frombuf(buf, encoding, errors)
-        # tarfile reads these whole, and before Python 3.11.10 in quadratic time.
-        if header.type in _EXTENDED_HEADERS and not 0 <= header.size <= limits.TAR_HEADER_BYTES:
-            raise ValueError("an extended header is too long")
-        return header
+    def __setattr__(self, name: str, value: object) -> None:
+        """Which method parses a header differs between versions of Python, but all set these."""
+        super().__setattr__(name, value)
+        # tarfile reads such a header whole, and before Python 3.11.10 in quadratic time.
+        if name in ("type", "size") and getattr(self, "type", None) in _EXTENDED_HEADERS:
+            if not 0 <= self.size <= limits.TAR_HEADER_BYTES:
+                raise ValueError("an extended header is too long")
+
+
+def _is_old_tar(head: bytes) -> bool:
+    """Those from before POSIX have no signature, but their checksum tells."""
+    if not _OLD_TAR.match(head):
+        return False
+    try:
+        tarfile.TarInfo.frombuf(head, "latin-1", "replace")
+    except tarfile.TarError:
+        return False
+    return True
 
 
 def _kind(head: bytes) -> str | None:
-    return next((kind for kind, signature in _SIGNATURES.items() if signature.match(head)), None)
+    found = next((kind for kind, signature in _SIGNATURES.items() if signature.match(head)), None)
+    return found or ("tar" if _is_old_tar(head) else None)
+
+
+def _ends_as_zip(stream: IO[bytes], size: int) -> bool:
+    """A zip is read from its end, so a launcher of any kind may come first."""
+    stream.seek(max(0, size - _ZIP_TAIL))
+    return b"PK\x05\x06" in stream.read(_ZIP_TAIL) and zipfile.is_zipfile(stream)
+
+
+def _largest(path: str, head: bytes) -> int:
+    """Most of a notebook may be images, which are not read."""
+    is_notebook = path.lower().endswith(".ipynb") and decode_any(head).lstrip().startswith("{")
+    return limits.NOTEBOOK_BYTES if is_notebook else limits.FILE_BYTES
+
+
+def _too_large(path: str, most: int) -> SkippedFile:
+    notebook = f"larger than the limit of {most // limits.MIB} MiB a notebook"
+    return SkippedFile(path, notebook if most == limits.NOTEBOOK_BYTES else limits.TOO_LARGE)
+
+
+def _plain(path: str, data: bytes, named: bool = False) -> Found:
+    if _LFS_POINTER.match(data) and len(data) < 1024:
+        return SkippedFile(path, "a Git LFS pointer; `git lfs pull` in a clone gets the file")
+    return Suspect(path, data, named)
 
 
 def contents(path: str, stream: IO[bytes], size: int, *, named: bool = False) -> Iterator[Found]:
     """The file itself, or its members if it is an archive. The stream must be seekable."""
-    kind = _kind(stream.read(_HEAD))
-    stream.seek(0)
+    kind = _kind(head := stream.read(_HEAD))
     if kind is None:
-        data = stream.read(limits.FILE_BYTES + 1) if size <= limits.FILE_BYTES else b""
-        too_large = max(size, len(data)) > limits.FILE_BYTES
-        yield SkippedFile(path, limits.TOO_LARGE) if too_large else Suspect(path, data, named)
-        return
+        most = _largest(path, head)
+        data = head + stream.read(most + 1 - len(head)) if size <= most else b""
+        yield _too_large(path, most) if max(size, len(data)) > most else _plain(path, data, named)
+        if not _ends_as_zip(stream, size):
+            return
+    stream.seek(0)
     try:
-        yield from _unpack(path, kind, stream, _Budget(size), 1)
+        yield from _unpack(path, kind or "zip", stream, _Budget(size), 1)
     except _OverBudget as excess:
         yield SkippedFile(path, f"the archive {excess}; the rest of it was not read")
 
@@ -109,15 +146,18 @@ def _unpack(
         if kind == "zip":
             yield from _zip_members(path, stream, budget, depth)
             return
-        if kind != "tar":
-            stream = importlib.import_module(kind).open(stream)
-        metered = _Metered(stream, budget)
+        unpacked = None if kind == "tar" else decompressing.Decompressed(kind, stream)
+        metered = _Metered(io.BufferedReader(unpacked) if unpacked else stream, budget)
         buffered = io.BufferedReader(metered)
         if _kind(metered.head) == "tar":
             yield from _tar_members(path, buffered, budget, depth)
         else:
             name = _COMPRESSED_SUFFIX.sub("", path.rpartition("/")[2])
             yield from _member(f"{path}!/{name}", buffered, 0, budget, depth)
+        if unpacked and unpacked.rest and unpacked.rest.strip(b"\0 \t\r\n"):
+            yield SkippedFile(path, "other bytes follow the compressed data, and were not read")
+    except decompressing.Unsupported as reason:
+        yield SkippedFile(path, str(reason))
     except _DAMAGE as error:
         yield SkippedFile(path, f"a damaged archive, read only as far as the damage: {error}")
 
@@ -131,15 +171,17 @@ def _member(
     if kind and depth >= limits.ARCHIVE_NESTING:
         yield SkippedFile(path, f"nested beyond the limit of {limits.ARCHIVE_NESTING} archives")
         return
-    most = limits.NESTED_ARCHIVE_BYTES if kind else limits.FILE_BYTES
+    most = limits.NESTED_ARCHIVE_BYTES if kind else _largest(path, head)
     data = head + stream.read(most + 1 - len(head)) if size <= most else b""
     if max(size, len(data)) > most:
         inner = f"larger than the limit of {most // limits.MIB} MiB for an archive in an archive"
-        yield SkippedFile(path, inner if kind else limits.TOO_LARGE)
+        yield SkippedFile(path, inner) if kind else _too_large(path, most)
     elif kind:
         yield from _unpack(path, kind, io.BytesIO(data), budget, depth + 1)
     else:
-        yield Suspect(path, data)
+        yield _plain(path, data)
+        if depth < limits.ARCHIVE_NESTING and _ends_as_zip(io.BytesIO(data), len(data)):
+            yield from _unpack(path, "zip", io.BytesIO(data), budget, depth + 1)
 
 
 def _zip_members(path: str, stream: IO[bytes], budget: _Budget, depth: int) -> Iterator[Found]:

@@ -83,7 +83,9 @@ def checked_out_commit(folder: str) -> str | None:
 
     head = state("HEAD")
     if branch := re.fullmatch(rb"ref: (refs(?:/\w[\w.+-]*)+)\s*", head):
-        packed = (line for line in state("packed-refs").splitlines() if line[41:] == branch[1])
+        packed = (
+            line for line in state("packed-refs").splitlines() if line.endswith(b" " + branch[1])
+        )
         head = state(branch[1].decode()) or next(packed, b"")
     commit = _COMMIT.match(head)
     return commit[0].decode() if commit else None

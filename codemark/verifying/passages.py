@@ -9,7 +9,7 @@ from typing import NamedTuple
 from codemark.base.textfile import decode_any
 from codemark.languages import by_suffix
 from codemark.scheme.reader import Reader
-from codemark.verifying import guessing
+from codemark.verifying import guessing, tables
 from codemark.verifying.snippets import characters, exports, pages
 from codemark.verifying.snippets.blocks import Block
 from codemark.verifying.snippets.blocks import suffix_of as suffix_of
@@ -83,7 +83,7 @@ def _nested(blocks: Iterable[Block], depth: int, named: bool = False) -> list[Pa
 def _code(text: str, suffix: str, depth: int) -> list[Passage]:
     """A text that has been cleaned, and whatever is commented out in it."""
     text = characters.straight_quotes(text)
-    source = _encoded(text)
+    source = tables.shortened(_encoded(text))
     if declared := by_suffix(suffix):
         # A file named for the wrong language is read both ways, so a wrong guess loses nothing.
         languages = [*filter(None, [guessing.by_content(source, suffix)]), declared]

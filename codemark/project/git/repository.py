@@ -1,7 +1,4 @@
-"""Run git in a working tree.
-
-GitPython is not used here: importing it takes most of the time that an idle hook may spend.
-"""
+"""Run git in a working tree."""
 
 from __future__ import annotations
 
@@ -11,6 +8,10 @@ from pathlib import Path
 
 from codemark.base.errors import CodemarkError
 from codemark.project.environment import GIT_STATE, child_environment
+
+
+class _Distrusted(CodemarkError):
+    """git will answer nothing here, which must not pass for "no such branch"."""
 
 
 def top_of(path: Path) -> Path | None:
@@ -46,15 +47,23 @@ class Repository:
             raise CodemarkError("git is not on the PATH; install it") from None
         except subprocess.TimeoutExpired:
             raise CodemarkError(f"git {arguments[0]} took more than {timeout} s") from None
+        if done.returncode and b"safe.directory" in done.stderr:
+            raise _Distrusted(
+                f"{self.top} belongs to another user, so git refuses it; if you trust it, add it "
+                "to safe.directory in git's global settings"
+            )
         if done.returncode:
             reason = os.fsdecode(done.stderr).strip().partition("\n")[0]
-            raise CodemarkError(f"git {arguments[0]} failed: {reason or 'no reason given'}")
+            verb = next(word for word in arguments if word != "-c" and "=" not in word)
+            raise CodemarkError(f"git {verb} failed: {reason or 'no reason given'}")
         return done.stdout
 
     def answer(self, *arguments: str, timeout: float | None = None) -> str | None:
         """What git prints, or None if it prints nothing or fails."""
         try:
             return os.fsdecode(self.run(*arguments, timeout=timeout)).strip() or None
+        except _Distrusted:
+            raise
         except CodemarkError:
             return None
 
