@@ -20,6 +20,7 @@ from codemark.project.config import STATE_FOLDER
 from codemark.project.discovery import shown
 from codemark.project.git import changes
 from codemark.project.git.stash import Stash, find_stash
+from codemark.project.originals import ORIGINALS_FILE
 from codemark.project.record import RECORD_FILE
 from codemark.registry.store import REGISTRY_FILE
 
@@ -37,7 +38,7 @@ def _paths(project: Project) -> list[Path]:
 
 
 def _state_files(project: Project) -> list[Path]:
-    return [project.root / name for name in (RECORD_FILE, REGISTRY_FILE)]
+    return [project.root / name for name in (RECORD_FILE, REGISTRY_FILE, ORIGINALS_FILE)]
 
 
 def _half_staged(selection: Selection, stash: Stash) -> list[UnitJob]:

@@ -14,6 +14,7 @@ from codemark.gate.opening import open_gate
 from codemark.guided.stage import Guide
 from codemark.marking import saving
 from codemark.marking.copying import Copy
+from codemark.marking.fixes.unmarking import Originals
 from codemark.marking.listing import Listing
 from codemark.marking.outcome import results_of
 from codemark.marking.request import Request
@@ -22,6 +23,7 @@ from codemark.marking.selection import Selection
 from codemark.models.choice import ModelChoice
 from codemark.project import copies, ledger
 from codemark.project.config import STATE_FOLDER
+from codemark.project.discovery import shown
 from codemark.project.git import sparse
 from codemark.project.ledger import normalised
 from codemark.project.locking import state_lock
@@ -71,6 +73,22 @@ def _give_way(
     gate.admit(undone, lambda: None)
 
 
+def _refuse_stale_names(selection: Selection, originals: Originals) -> None:
+    """Such a unit must not enter the record, so that every check goes on failing."""
+    found = [
+        f"{shown(file.path)}:{job.unit.line} {job.unit.name} uses `{old}`, which marking "
+        + (f"renamed to `{new}`" if new else "took away")
+        for file in selection.files
+        for job in file.pending
+        for old, new in originals.stale_names(file, job.unit).items()
+    ]
+    if found:
+        raise CodemarkError(
+            "; ".join(found) + ". Use the new name if it is the same variable, and another if it "
+            "is not; `codemark pick` applies a fix without this trouble"
+        )
+
+
 def _save(
     request: Request,
     selection: Selection,
@@ -78,6 +96,7 @@ def _save(
     listing: Listing,
     guide: Guide | None,
     copy: Copy | None,
+    originals: Originals,
 ) -> None:
     if request.tag:  # First, so that no copy exists that the ledger does not know of.
         ledger.enter(request.root, request.key, request.tag)
@@ -95,7 +114,9 @@ def _save(
         copy.write(contents)
     elif request.config.strength > 0 and selection.files:
         with state_lock(request.root):
+            originals.add(selection.files, contents)
             saving.write_in_place(selection, contents)
+            originals.file.keep(selection.record.saved)
 
 
 def run(request: Request, progress: Progress) -> MarkResult:
@@ -111,6 +132,8 @@ def run(request: Request, progress: Progress) -> MarkResult:
     if request.diff or not request.check:
         registry = Registry(request.root / REGISTRY_FILE, key)
         listing = Listing(request.root, registry, selection.record)
+        originals = Originals(request.root, key, selection.record)
+        _refuse_stale_names(selection, originals)
         copy = Copy(request, request.output, selection, signal) if request.output else None
         if copy and not request.diff:
             copy.check(progress)
@@ -133,7 +156,7 @@ def run(request: Request, progress: Progress) -> MarkResult:
                 contents |= gate.contents()
                 suite = gate.suite
         if not request.diff:
-            _save(request, selection, contents, listing, guide, copy)
+            _save(request, selection, contents, listing, guide, copy, originals)
 
     log10_p, results = results_of(request, selection, contents, signal, suite, progress)
     return MarkResult(

@@ -49,6 +49,8 @@ class Record:
         lines = self._lines(text)
         self.languages = languages_in(root, text)
         self.digests = frozenset(digest for digest, _ in lines)
+        self.saved = self.digests
+        """The digests in the file, as of the last `save`."""
         self._names = {name for _, name in lines}
 
     def _lines(self, text: str) -> set[tuple[str, str]]:
@@ -82,6 +84,7 @@ class Record:
         lines = {(digest, name) for digest, name in before if name not in stale}
         lines |= {(digest, names[path]) for path, found in digests.items() for digest in found}
         lines |= {("0" * 24, _LANGUAGE + name) for name in languages}
+        self.saved = frozenset(digest for digest, _ in lines)
         if lines == before:
             return
         path = self._root / RECORD_FILE

@@ -1,1 +1,1 @@
-"""What codemark asks of git. Nothing here changes the user's index or history."""
+"""What codemark asks of git. Only `picks` changes the user's index or history."""

@@ -37,7 +37,18 @@ def branches_at_head(repository: Repository) -> list[str]:
     """The local and remote branches whose tip is checked out."""
     query = ("for-each-ref", "--points-at=HEAD", "--format=%(refname)", _HEADS, "refs/remotes/")
     refs = (repository.answer(*query) or "").splitlines()
-    return [ref.split("/", 2 if ref.startswith(_HEADS) else 3)[-1] for ref in refs]
+    return list(map(_branch_of, refs))
+
+
+def release_refs(repository: Repository, config: Config) -> list[str]:
+    """The commits at the tips of the local and remote release branches."""
+    query = ("for-each-ref", "--format=%(objectname) %(refname)", _HEADS, "refs/remotes/")
+    tips = map(str.split, (repository.answer(*query) or "").splitlines())
+    return sorted({commit for commit, ref in tips if is_release([_branch_of(ref)], config)})
+
+
+def _branch_of(ref: str) -> str:
+    return ref.split("/", 2 if ref.startswith(_HEADS) else 3)[-1]
 
 
 def pushed_branch() -> str | None:

@@ -57,6 +57,10 @@ def staged(repository: Repository) -> list[Path]:
     return _wanted(repository, _listed(repository, *_CHANGED, "--cached"))
 
 
+def unstaged(repository: Repository) -> list[Path]:
+    return _listed(repository, *_CHANGED)
+
+
 def commit_of(repository: Repository, ref: str) -> str:
     found = repository.answer("rev-parse", "-q", "--verify", "--end-of-options", ref + "^{commit}")
     if found is None:

@@ -1,0 +1,1 @@
+"""Bring fixes that were written for unmarked code into marked code."""
