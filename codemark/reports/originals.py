@@ -74,7 +74,8 @@ def _class_around(lines: list[str], first: int) -> str | None:
 def _is_it(unit: Located, entry: Entry, lines: list[str]) -> bool:
     """Twins are common, so the code must both match and stand under the unit's name."""
     is_same = np.array_equal(unit.entry.grams, entry.grams)
-    if not (is_same or unit.entry.name == entry.name) or unit.end_line > len(lines):
+    is_version = unit.entry.name == entry.name and unit.entry.resembles(entry)
+    if not (is_same or is_version) or unit.end_line > len(lines):
         return False
     *classes, name = entry.name.split(".")
     if not _NAME.fullmatch(name):  # Several go by "(anonymous)", and "lines 1-20" may be any.
@@ -89,7 +90,7 @@ def _is_it(unit: Located, entry: Entry, lines: list[str]) -> bool:
 def _note(unit: Located, copy: Located, path: str) -> str:
     entry, facts = copy.entry, []
     if path != entry.path:
-        facts.append(f"moved from {entry.path}")
+        facts.append(f"no longer found in {entry.path}")
     elif unit.start_line != entry.line:
         facts.append(f"registered at line {entry.line}")
     is_less_alike = unit.similarity < copy.similarity - _NOTICEABLE

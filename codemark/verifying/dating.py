@@ -18,12 +18,15 @@ from codemark.registry.stamps.manifests import Item
 from codemark.registry.store import Line, Registry, lines_of
 from codemark.scheme.secret import spelling_of
 from codemark.verifying.informing import Weighed
+from codemark.verifying.owner import Owner
 from codemark.verifying.results import DatedTag, Timestamps, VerifyResult
 
 
-def stamps_of(home: Path, registry: Path | None, trust: Sequence[Path]) -> Stamps:
-    """Those beside the registry that was named, or else the project's."""
-    folder = home / STAMPS_FOLDER
+def stamps_of(owner: Owner, registry: Path | None, trust: Sequence[Path]) -> Stamps:
+    """Those beside the registry that was named, or else the project's, unless it is a suspect."""
+    folder = owner.home / STAMPS_FOLDER
+    if owner.is_examined and not registry:
+        return Stamps(folder, trust, is_ignored=True)
     return Stamps(registry.with_name(folder.name) if registry else folder, trust)
 
 

@@ -138,7 +138,7 @@ def run(request: Request, progress: Progress) -> Examination:
     indexes = [] if request.blind else registries.indexes(registry, owner, progress)
     if request.accept and not indexes:
         raise CodemarkError("--accept needs a registry; run it in your project, or give --registry")
-    stamps = dating.stamps_of(owner.home, registry, request.trust)
+    stamps = dating.stamps_of(owner, registry, request.trust)
     if request.scheduler:
         from codemark.verifying import cluster
 

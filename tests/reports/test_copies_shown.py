@@ -173,3 +173,11 @@ def test_thousands_of_copies(owner, key, tmp_path, source):
 def test_a_source_from_the_folder_being_examined_is_said_to_be(owner, said, function):
     (owner / "pasted.py").write_text(function)
     assert "this project is itself among the targets" in said("verify", ".")
+
+
+def test_a_namesake_in_another_file_is_not_taken_for_it(owner, sides, source, run):
+    namesake = without(source, NAME).replace("def _process_long_opt", f"def {NAME}")
+    (owner / "src/other.py").write_text(namesake)
+    (owner / "src/options.py").unlink()
+    run("register", "src")
+    assert "not shown" in sides()[0]

@@ -304,5 +304,11 @@ def test_a_changed_byte_never_crashes_or_changes_what_a_token_says(stranger):
     assert sound.is_trusted and refused > 100
 
 
+def test_a_project_that_is_examined_vouches_for_nothing(stamp, verify):
+    stamp()
+    assert verify(".")["timestamps"] == {"stamps": [], "key": None, "tags": [], "removed_lines": 0}
+    assert verify(".", "--registry=.")["timestamps"]["key"]["trusted"]
+
+
 def test_init_points_to_it(said, project):
     assert "`codemark stamp`" in said("init")

@@ -66,7 +66,9 @@ def _content(path: Path) -> bytes:
 
 
 class Stamps:
-    def __init__(self, folder: Path, trust: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, folder: Path, trust: Sequence[Path] = (), *, is_ignored: bool = False
+    ) -> None:
         self.folder = folder
         self.manifests: dict[str, Manifest] = {}
         self.stamps: list[Stamp] = []
@@ -77,7 +79,8 @@ class Stamps:
 
             self._trusted = [found for path in trust for found in certificates_in(path)]
         dated: list[tuple[Dated, str]] = []
-        for path in [*sorted(folder.glob("*.txt")), *sorted(folder.glob("*.tsr"))]:
+        files = [] if is_ignored else [*sorted(folder.glob("*.txt")), *sorted(folder.glob("*.tsr"))]
+        for path in files:
             try:
                 if path.suffix == ".tsr":
                     dated.append(self._read_token(path))
