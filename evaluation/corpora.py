@@ -98,13 +98,11 @@ def tasks(data: Path, benchmark: str) -> list[Task]:
 
 
 UNTUNED = (
-    Project("arrow", "1.3.0", "arrow"),
-    Project("feedparser", "6.0.11", "feedparser"),
-    Project("invoke", "2.2.0", "invoke"),
-    Project("marshmallow", "4.0.0", "src"),
-    Project("mistune", "3.1.3", "src"),
-    Project("pyjwt", "2.10.1", "jwt"),
-    Project("tinydb", "4.8.2", "tinydb"),
-    Project("websockets", "15.0.1", "src"),
+    Project("astral", "3.2", "src/astral"),
+    Project("bibtexparser", "1.4.3", "bibtexparser"),
+    Project("mido", "1.3.3", "mido"),
+    Project("pysubs2", "1.8.0", "pysubs2"),
+    Project("simpy", "4.1.1", "src"),
+    Project("pyvisa", "1.15.0", "pyvisa/resources"),
 )
 """No rule, threshold or list of idioms was fitted to these."""

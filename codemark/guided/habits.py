@@ -19,8 +19,10 @@ from codemark.scheme.sites import Site
 _ENOUGH_BYTES, _MOST_BYTES = 200_000, 2_000_000
 _PRIOR_COUNT = 4
 """What is usual elsewhere weighs as much as this many places in the project."""
-_LEAST_SHARE = {Felt.NOT: 0.12, Felt.LITTLE: 0.25}
-_LEAST_GAP_SHARE = 0.1
+_LEAST_SHARE = {Felt.NOT: 0.12, Felt.LITTLE: 0.35}
+_BLANK_SHARES = (0.1, 0.85)
+"""Readers miss a blank line sooner than they mind one, and most of all above a comment."""
+_MOST_BLANK_ABOVE_COMMENTS = 0.5
 _LEAST_WORD_SHARE = 0.12
 
 
@@ -59,7 +61,8 @@ class Habits:
         blank = sum(count for (_, is_blank), count in self._gaps.items() if is_blank)
         overall = _share(blank, self._gaps.total() - blank, 0.5)
         share = _share(self._gaps[kind, True], self._gaps[kind, False], overall)
-        return min(share, 1 - share) >= _LEAST_GAP_SHARE
+        least, most = _BLANK_SHARES
+        return least <= share <= (_MOST_BLANK_ABOVE_COMMENTS if kind.endswith("comment") else most)
 
     def allow_name(self, old: str, new: str) -> bool:
         """A shorter spelling must be in use here, and a longer one not all but unknown."""

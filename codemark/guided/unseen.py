@@ -13,7 +13,7 @@ from codemark.guided.habits import Habits
 from codemark.guided.offers import Offer, Supply
 from codemark.languages import spacing
 from codemark.languages.edits import Alternative, Edit, Style, Unit, apply_edits
-from codemark.languages.layout import long_lines
+from codemark.languages.layout import indent_at, long_lines
 from codemark.languages.markable import Markable
 from codemark.registry import imprint, lexing, signs
 from codemark.registry.entries import BLANK_LINE, Choice
@@ -27,6 +27,20 @@ _MOST_SIGNS = 3
 def _two_sided(*context: int | str) -> Ballot:
     lot = digest("registry", *context)
     return Ballot((Lot(lot, 0), Lot(lot, 1)), private=True)
+
+
+def _leaders(text: bytes, gaps: list[spacing.Gap]) -> dict[int, int]:
+    """The first gap of each one's run, by their offsets. Guards in a row are spaced alike."""
+    leaders: dict[int, int] = {}
+    last: dict[int, spacing.Gap] = {}
+    for gap in sorted(gaps, key=lambda gap: gap.offset):
+        depth = len(indent_at(text, gap.offset))
+        last = {level: one for level, one in last.items() if level <= depth}
+        before = last.get(depth)
+        goes_on = before and before.kind == gap.kind == "block block"
+        leaders[gap.offset] = leaders[before.offset] if before and goes_on else gap.offset
+        last[depth] = gap
+    return leaders
 
 
 class Unseen:
@@ -57,8 +71,8 @@ class Unseen:
         return long_lines(apply_edits(text, edits), limit) <= long_lines(text, limit)
 
     def _gaps(self, text: bytes) -> Iterator[Offer]:
-        found = spacing.gaps(text, self._language.dialect) if BLANK_LINE in self._open else ()
-        if not (gaps := [gap for gap in found if self._habits.vary_at(gap.kind)]):
+        every = [*spacing.gaps(text, self._language.dialect)] if BLANK_LINE in self._open else []
+        if not (gaps := [gap for gap in every if self._habits.vary_at(gap.kind)]):
             return
         taken, offsets = self._imprint(text)
         lines = signs.line_starts(taken)
@@ -74,10 +88,12 @@ class Unseen:
         salt = max(
             zip(anchors["strength"].tolist(), anchors["hash"].tolist(), strict=True), default=(0, 0)
         )
-        for place, own in by_place.items():
+        leaders, ballots = _leaders(text, every), dict[int, Ballot]()
+        for place, own in sorted(by_place.items(), key=lambda pair: pair[1][0][1]):
             if len(own) == uses[place]:
                 is_distinctive = lines.strengths[own[0][1]] >= _DISTINCTIVE
                 ballot = _two_sided(BLANK_LINE, place, 0 if is_distinctive else salt[1])
+                ballot = ballots.setdefault(leaders[own[0][0].offset], ballot)
                 shown = tuple((signs.of_gap(place, is_blank),) for is_blank in (False, True))
                 edits = [[gap.edit for gap, _ in own if gap.is_blank != side] for side in (0, 1)]
                 what = ("a blank line less", "a blank line more")

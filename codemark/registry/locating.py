@@ -64,6 +64,16 @@ class Match:
     def is_whole(self) -> bool:
         return min(self.held, self.density) >= 0.6
 
+    def fills_a_function(self, imprint: Imprint) -> bool:
+        """A few lines amid a stranger's function match some small unit or other by chance."""
+        functions = imprint.functions
+        around = functions[(functions["first"] <= self.first) & (self.first < functions["end"])]
+        if not len(around):
+            return not len(functions)
+        first, end = around[0].tolist()[:2]
+        is_most = 3 * (self.end - self.first) >= end - first
+        return _is_named(self, imprint) or (is_most and 2 * self.shared >= _FEWEST_SHARED)
+
 
 def _discounts(hashes: NDArray[np.uint32], holders: NDArray[np.intp]) -> NDArray[np.float64]:
     """What many projects share, or many of the owner's units, others will have too."""
@@ -203,7 +213,11 @@ def _vouched_for(matches: list[Match], imprint: Imprint) -> list[Match]:
 
 
 def locate(imprint: Imprint, index: Index) -> list[Match]:
-    matches = [m for m in _matches(imprint, index) if m.stands_alone or m.is_whole]
+    matches = [
+        m
+        for m in _matches(imprint, index)
+        if m.stands_alone or (m.is_whole and m.fills_a_function(imprint))
+    ]
     if not any(match.stands_alone for match in matches):
         return []
     return _vouched_for(_best(matches, imprint), imprint)

@@ -111,5 +111,11 @@ def sentences(examination: Examination) -> list[str]:
             if tag.stamped
             else f"The tag “{tag.tag}” has no timestamp, so its age stands on the owner's word."
         )
-    dates = [timestamps.key, *(one.stamped for one in (*timestamps.tags, *result.copies))]
+    dates = dates_in(result)
     return said + _of_copies(result.copies) + _caveats(timestamps, list(filter(None, dates)))
+
+
+def dates_in(result: VerifyResult) -> list[Dated | None]:
+    """Of the key, each tag and each copy."""
+    tags, copies = result.timestamps.tags, result.copies
+    return [result.timestamps.key, *(t.stamped for t in tags), *(c.stamped for c in copies)]

@@ -85,7 +85,7 @@ def _exhibits(examination: Examination, copies: list[Weighed]) -> str:
 
 def _used_stamps(result: VerifyResult) -> list[Stamp]:
     timestamps = result.timestamps
-    dates = [timestamps.key, *(one.stamped for one in (*timestamps.tags, *result.copies))]
+    dates = ages.dates_in(result)
     times = {date.time for date in dates if date}
     return [stamp for stamp in timestamps.stamps if stamp.time in times][:_MOST_STAMPS]
 

@@ -69,6 +69,12 @@ def test_a_formatter_keeps_the_blank_lines(outputs):
             assert subprocess.check_output(command, input=marked, text=True) == marked
 
 
+def test_guards_in_a_row_are_spaced_alike(outputs):
+    guards = (f"    if box.{w}:\n        box.drop_{w}()\n" + "\n" * (len(w) % 2) for w in WORDS)
+    text = "def check(box):\n" + "".join(guards).rstrip() + "\n"
+    assert {blank_lines_inside(marked) for marked in outputs(text, 8)} == {0, len(WORDS) - 1}
+
+
 def test_neighbours_treat_a_name_alike(outputs):
     used = [set(re.findall(r" as (\w+)", marked)) for marked in outputs(module([""] * 4), 8)]
     assert {len(names) for names in used} == {1} and len(set().union(*used)) > 1
@@ -99,6 +105,8 @@ def test_a_model_s_names_become_options(outputs, monkeypatch):
         ("directory", "folder", False),
         ("pending", "waiting", False),
         ("result", "outcome", False),
+        ("tag", "grouped_tag", False),
+        ("d", "config_element", False),
         ("old_path", "prior_path", False),
     ],
 )

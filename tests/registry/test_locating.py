@@ -157,3 +157,9 @@ def test_a_baseline_is_accepted_once(owner, functions, cli, keys):
     baseline = owner / ".codemark/baseline"
     baseline.write_text(baseline.read_text().replace("known.py", "new.py"))
     assert cli("verify", "new.py", "--copies").returncode == 0
+
+
+def test_a_stranger_s_loop_beside_a_copy_is_none(found, functions):
+    loop = "def theirs(self, rows):\n    for row in rows:\n        self.draw(row)\n\n\n"
+    loop += loop.replace("self.draw", "total.add_option").replace("theirs", "others")
+    assert [copy.unit for copy in found(loop + functions[NAME].text).copies] == [NAME]

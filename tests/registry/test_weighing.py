@@ -30,7 +30,7 @@ def listed(root, key):
 
 
 def test_a_paste_that_the_blind_test_misses_is_proved(found, functions, host):
-    text = run_of(functions.values(), 200)
+    text = run_of(functions.values(), 300)
     result = found(f"{host}\n{text}")
     (file,) = result.files
     assert (result.verdict, file.verdict) == ("marked", "marked")

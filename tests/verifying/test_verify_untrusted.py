@@ -145,7 +145,7 @@ def test_verifying_loads_no_code_that_edits_or_runs_anything(project, key):
         import sys, codemark.cli.main as m, codemark.verifying.worker as w
         m.main(["verify", ".", "--html", "../report.html"])
         for suffix in (".py", ".ts", ".java", ".md"):
-            w.read(b"x = 1", suffix, True)
+            w.examine(b"x = 1", suffix, True, imprinted=True)
         print("\\n", *sys.modules)"""
     environment = {**os.environ, "CODEMARK_KEY": key.secret.hex()}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)

@@ -31,9 +31,16 @@ def _says(words: Words, word: str) -> bool:
     return not _spellings(word).isdisjoint([meaning(tuple(stems)), *(meaning((s,)) for s in stems)])
 
 
+def _is_padded(before: Words, after: Words) -> bool:
+    """`compiled_pattern` and `config_element` are longer, and say nothing new."""
+    added = set(after).difference(before)
+    is_generic = len(after) > 1 and after[-1] in added and (after[-1],) in lexicon.ROLES["item"]
+    return is_generic or any(word.endswith("ed") for word in added if len(after) > 1)
+
+
 def is_faithful(old: str, new: str) -> bool:
     before, after = split(old), split(new)
-    if _STILTED.intersection(after).difference(before):
+    if _STILTED.intersection(after).difference(before) or _is_padded(before, after):
         return False
     if len(before) == 1 and before[0] not in _TELLING:
         is_placeholder = len(before[0]) == 1 or before[0] in lexicon.VAGUE
