@@ -15,6 +15,7 @@ from codemark.base.errors import CodemarkError
 from codemark.base.textfile import decode_any
 from codemark.languages import name_of
 
+BY_NPM = ("javascript", "vue", "svelte")
 _BUILDS = re.compile(r"\b(tsc|build|compile|babel|rollup|webpack|esbuild|tsup|tshy|generate)\b")
 _PYTEST_FILE = re.compile(r"test_.*\.py|.*_test\.py")
 
@@ -88,7 +89,7 @@ def detect_test_commands(
     commands: list[str | None] = []
     if any(name_of(path) == "python" for path in marked):
         commands.append(_python_command(root, files, environment))
-    scripts = [path for path in marked if name_of(path) == "javascript"]
+    scripts = [path for path in marked if name_of(path) in BY_NPM]
     return list(filter(None, [*commands, *_npm_commands(root, scripts, environment)]))
 
 

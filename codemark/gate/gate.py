@@ -44,6 +44,10 @@ class Gate:
             return file.language.interface(source, config.rename_parameters)
 
         self._interface = interface
+        # Only the build knows where some headers are. Then the tests' own compiler is the check.
+        self._compiles = functools.cache(
+            lambda file: not file.language.compiler_error(file.text.source, file.path)
+        )
 
     def static_problem(
         self, file: FileJob, changes: list[Change], may_differ: Sequence[str] = ()
@@ -51,6 +55,10 @@ class Gate:
         source = file.source(dict(changes))
         if error := file.language.syntax_error(source, file.path):
             return f"it does not parse: {error}"
+        is_free = any(not new.steps and new.text != job.original for job, new in changes)
+        if is_free and (error := file.language.compiler_error(source, file.path)):
+            if self._compiles(file):
+                return f"it does not parse: {error}"
         try:
             file.text.encode(source)
         except UnicodeEncodeError:

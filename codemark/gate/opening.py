@@ -9,6 +9,7 @@ from pathlib import Path
 from codemark.base.errors import CodemarkError
 from codemark.base.progress import Progress
 from codemark.gate import coverage
+from codemark.gate.builds import Build, builds_of
 from codemark.gate.detection import detect_test_commands
 from codemark.gate.formatting import Formatting
 from codemark.gate.gate import Gate
@@ -93,6 +94,26 @@ class _Opening:
         self.checks.append(check)
         self.used.append(check.name)
 
+    def add_build(self, build: Build, sources: Sources, needed: bool) -> None:
+        self._progress.stage("Building and testing the untouched code")
+        try:
+            self.suite.add(
+                build.command, self._originals, sources, detected=True, built=build.paths
+            )
+        except CodemarkError:
+            if needed:
+                raise
+            self._progress.notice(f"`{build.command}` fails before any change, so it was not run")
+
+
+def _installed(builds: Sequence[Build], needed: bool, progress: Progress) -> list[Build]:
+    if absent := shown_names({build.lacks for build in builds if build.lacks}):
+        problem = f"the project is built with {absent}, which is not on PATH"
+        if needed:
+            raise CodemarkError(f"{problem}; install it, or pass --test-command or --no-tests")
+        progress.notice(problem)
+    return [build for build in builds if not build.lacks]
+
 
 def _steer(
     files: Sequence[FileJob], setups: Sequence[Setup], sources: Sources, opening: _Opening | None
@@ -137,11 +158,14 @@ def open_gate(
         progress.notice(f"configured but not installed, and so not run: {shown_names(absent)}")
     tools = [setup for setup in wanted if setup.command]
     commands = [config.test_command] if run_tests and config.test_command else []
+    # Beside Python or JavaScript, compiled code may be an extension that only its packager builds.
+    builds, needed = [], all(file.language.is_steered for file in files)
     if run_tests and not commands:
         commands = detect_test_commands(root, project.files, paths, environment)
+        builds = _installed(list(builds_of(root, paths, environment)), needed, progress)
     with contextlib.ExitStack() as stack:
         opening = None
-        if commands or tools or config.format_command or config.check_commands:
+        if commands or builds or tools or config.format_command or config.check_commands:
             scratch = stack.enter_context(scratch_copy(root, paths, environment, project.left_out))
             opening = _Opening(files, config, scratch, progress)
             if config.format_command:
@@ -154,6 +178,8 @@ def open_gate(
                 progress.stage("Running the tests on the untouched code")
                 originals = {file.path: file.text.raw for file in files}
                 opening.suite.add(command, originals, sources, detected=not config.test_command)
+            for build in builds:
+                opening.add_build(build, sources, needed)
         _steer(files, setups, sources, opening)
         for path in dict.fromkeys(sources.unreadable):
             progress.notice(f"{shown(path)} cannot be read, so its settings were not followed")

@@ -70,7 +70,7 @@ class _Copier:
                     shutil.copy2(path, twin)
                 elif entry.is_symlink() or (entry.is_dir() and is_environment(path)):
                     self._links.append((twin, path))
-                elif entry.is_dir():
+                elif entry.is_dir() and not (path / ".rustc_info.json").exists():  # cargo's output
                     self.folder(path, twin)
 
     def _packages(self, folder: Path, target: Path) -> None:

@@ -15,7 +15,9 @@ from codemark.base.errors import CodemarkError
 from codemark.base.phrases import counted
 from codemark.base.process import Outcome
 from codemark.base.progress import Progress
+from codemark.gate.builds import SYSTEMS
 from codemark.gate.coverage import Meter, meter_for
+from codemark.gate.detection import BY_NPM
 from codemark.gate.runners import Command, Tally, pytest_tally, shown_names, tally_of
 from codemark.gate.scratch import Scratch, digest
 from codemark.gate.settings.sources import Sources
@@ -28,6 +30,7 @@ _MOST_FAILURES = 25
 _SHOWN_LINES = 25
 _KEPT_OUTPUT = 20_000
 _BELOW_THE_FIGURE = re.compile(r"(?i)coverage.*(not reached|less than fail.under|threshold)")
+_COMPILED = {language for system in SYSTEMS for language in system.languages.split()}
 _SLOW = 60
 """Beyond so many seconds, coverage is not worth runs that only find the edits that lower it."""
 
@@ -62,6 +65,11 @@ class Result:
 
 
 Trying = Callable[[Mapping[Path, bytes]], Failure | None]
+
+
+def _is_meant(path: Path, command: Command) -> bool:
+    """Each language has its own detected command."""
+    return name_of(path) in (BY_NPM if command.depth else ("python",))
 
 
 class Suite:
@@ -184,9 +192,18 @@ class Suite:
         return attempt
 
     def add(
-        self, line: str, originals: Mapping[Path, bytes], sources: Sources, *, detected: bool
+        self,
+        line: str,
+        originals: Mapping[Path, bytes],
+        sources: Sources,
+        *,
+        detected: bool,
+        built: Sequence[Path] = (),
     ) -> None:
-        """Run a command on the untouched code, and learn what it reads and what fails already."""
+        """Run a command on the untouched code, and learn what it reads and what fails already.
+
+        `built` has the files that it is for, if it is a compiled language's.
+        """
         part = _Part(Command.of(line, sources), self.timeout)
         output = self.scratch.base / f"coverage{len(self._parts)}"
         part.meter = meter_for(part.command, list(originals), sources, self.scratch, output)
@@ -196,7 +213,7 @@ class Suite:
             outcome, tally = self._execute(
                 part, originals, lenient=True, measuring=True, CODEMARK_EXECUTED_LOG=str(log)
             )
-            if detected and outcome.status == _NOTHING_COLLECTED and not tally.failed:
+            if detected and not built and outcome.status == _NOTHING_COLLECTED and not tally.failed:
                 return
             told_apart = tally.failed and tally.passed > 0
             if outcome.status == 0 and (told_apart or not tally.failed):
@@ -215,7 +232,10 @@ class Suite:
             elif part.meter and part.meter.line != line:
                 part.meter = None
         self._adopt(part, outcome, tally, originals)
-        self._find_loaded(part, log, originals, detected=detected)
+        meant = built or [p for p in originals if not detected or _is_meant(p, part.command)]
+        if any(name_of(path) in _COMPILED for path in meant):
+            part.timeout = self.timeout  # The first run may have had nothing to compile.
+        self._find_loaded(part, log, originals, meant)
 
     def _refuse(self, part: _Part, outcome: Outcome, originals: Mapping[Path, bytes]) -> None:
         if outcome.status is None:
@@ -254,7 +274,7 @@ class Suite:
         self._parts.append(part)
 
     def _find_loaded(
-        self, part: _Part, log: Path, originals: Mapping[Path, bytes], *, detected: bool
+        self, part: _Part, log: Path, originals: Mapping[Path, bytes], meant: Sequence[Path]
     ) -> None:
         logged = log.read_bytes().split(b"\0") if log.exists() else []
         executed = {Path(os.fsdecode(name)) for name in logged}
@@ -266,11 +286,7 @@ class Suite:
             )
         # Other languages, and an isolated Python, leave no log: spoil the files and see.
         self.loaded |= self.measured.intersection(originals)
-        unseen = [
-            p for p in originals if p not in self.loaded and (p.suffix != ".py" or not logged)
-        ]
-        if detected:  # Each language has its own command.
-            unseen = [p for p in unseen if (name_of(p) == "javascript") == bool(part.command.depth)]
+        unseen = [p for p in meant if p not in self.loaded and (p.suffix != ".py" or not logged)]
         spoiled = {**originals, **dict.fromkeys(unseen, _NOT_CODE)}
         if unseen and self._failure(part, *self._execute(part, spoiled)):
             self.loaded.update(unseen)

@@ -76,11 +76,11 @@ class Habits:
 def _others(project: Project, files: Sequence[FileJob]) -> Iterator[tuple[bytes, Markable]]:
     """The rest of the project's own code, so that marking one file follows the whole."""
     exclusions, seen = Exclusions(project.root, project.config), {file.path for file in files}
-    wanted = {file.language.reader.name for file in files}
+    wanted = {file.language.name for file in files}
     folder = files[0].path.parent
     for path in sorted(project.files, key=lambda path: not path.is_relative_to(folder)):
         language = None if path in seen else markable_for(path, project.config)
-        if language and language.reader.name in wanted:
+        if language and language.name in wanted:
             if not exclusions.by_name(path, project.root):
                 source = read_source(path, _ENOUGH_BYTES)
                 if not exclusions.by_content(path, source):
@@ -89,12 +89,12 @@ def _others(project: Project, files: Sequence[FileJob]) -> Iterator[tuple[bytes,
 
 def habits_of(project: Project, files: Sequence[FileJob]) -> dict[str, Habits]:
     """By the name of the language."""
-    found = {file.language.reader.name: Habits() for file in files}
+    found = {file.language.name: Habits() for file in files}
     for file in files:
-        if (own := found[file.language.reader.name]).bytes < _MOST_BYTES:
+        if (own := found[file.language.name]).bytes < _MOST_BYTES:
             own.learn(file.text.source, file.language)
     others = _others(project, files) if files else iter(())
     while any(own.bytes < _ENOUGH_BYTES for own in found.values()) and (one := next(others, None)):
-        if (own := found[one[1].reader.name]).bytes < _ENOUGH_BYTES:
+        if (own := found[one[1].name]).bytes < _ENOUGH_BYTES:
             own.learn(*one)
     return found

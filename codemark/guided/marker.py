@@ -74,7 +74,7 @@ class Marker:
         self._enabled -= set(config.disable)
         if (_NEW_VARIABLE, 1) in file.style.avoided:
             self._enabled.discard(_NEW_VARIABLE)
-        has_names = synonyms.RULE in self._enabled
+        has_names = synonyms.RULE in self._enabled and not file.language.is_steered
         self._synonyms = synonyms.Synonyms(file, habits, ranker, suggestions) if has_names else None
         self.choices = functools.cache(self._choices)
         self._unseen = functools.lru_cache(1)(

@@ -17,9 +17,10 @@ from codemark.guided import strengthening
 from codemark.guided.customs import Customs
 from codemark.guided.habits import habits_of
 from codemark.guided.marker import Kept, Marker
+from codemark.guided.steered import TOO_LITTLE, WENT_FURTHER, Steered
 from codemark.guided.strengthening import ENOUGH, FOR_A_FILE, FOR_A_PROJECT, carriers_of, strengthen
 from codemark.guided.suggestions import suggest
-from codemark.languages import reader_for
+from codemark.languages import markable_for
 from codemark.languages.markable import read_source
 from codemark.models.choice import ModelChoice
 from codemark.project.discovery import Project
@@ -73,8 +74,11 @@ class Guide:
             reader = file.language.reader
             usual, every = customs[reader.rules].conventions, {rule.name for rule in reader.rules}
             kept = Kept(usual, every if self._sparing else usual, every if looks_marked else usual)
-            own = habits[reader.name]
+            own = habits[file.language.name]
             self._markers[file] = Marker(file, signal, model, self._config, own, kept, suggestions)
+        self._by_forms = {f: m for f, m in self._markers.items() if not f.language.is_steered}
+        steered = [file for file in files if file.language.is_steered]
+        self._steered = steered and Steered(steered, self._config, signal, habits, suggestions)
 
     @functools.cached_property
     def earlier_log10_p(self) -> float:
@@ -94,7 +98,7 @@ class Guide:
                 job.left_alone = problem.partition("\n")[0]
 
     def _for_each_file(self, gate: Gate, chosen: dict[UnitJob, Proposal]) -> None:
-        markers, signal = self._markers, self._signal
+        markers, signal = self._by_forms, self._signal
         if self._sparing:
             strengthen(markers, signal, chosen, FOR_A_FILE, (ENOUGH, ENOUGH))
         else:
@@ -107,8 +111,8 @@ class Guide:
         """The carriers of as many of these files as it takes to settle the matter."""
         found: list[Carriers] = []
         for count, path in enumerate(paths, 1):
-            if reader := reader_for(path):
-                found.append(carriers_of(read_source(path), reader))
+            if language := markable_for(path):
+                found.append(carriers_of(read_source(path), language.reader))
             if count.bit_count() == 1:
                 if strengthening.log10_p(found, self._signal) <= _BEYOND_DOUBT:
                     break
@@ -117,7 +121,7 @@ class Guide:
     def _for_the_project(
         self, gate: Gate, chosen: dict[UnitJob, Proposal], earlier: Iterable[Path]
     ) -> None:
-        markers, signal, others = self._markers, self._signal, self._marked_earlier(earlier)
+        markers, signal, others = self._by_forms, self._signal, self._marked_earlier(earlier)
         further: set[UnitJob] = set()
         for _ in range(_ROUNDS):
             stronger = dict(chosen)
@@ -132,24 +136,22 @@ class Guide:
             if strengthen(markers, signal, chosen, (), (_AIM, _AIM), others) <= _WITH_A_MARGIN:
                 break
         if further:
-            units = counted(len(further), "function")
-            self._progress.notice(
-                f"plain edits alone gave no conclusive blind mark, so {units} got less usual ones"
-            )
+            self._progress.notice(WENT_FURTHER.format(counted(len(further), "function")))
         elif not is_worth_it and self._config.strength:
-            self._progress.notice(
-                "this is too little code for a conclusive blind mark, so it got plain edits only; "
-                "copies are still found through the registry, and --profile dense goes further"
-            )
+            self._progress.notice(TOO_LITTLE.format("code"))
 
-    def mark(self, gate: Gate, earlier: Iterable[Path]) -> None:
+    def mark(self, gate: Gate, earlier: Sequence[Path]) -> None:
         """`earlier` has the project's other files that carry this signal."""
         chosen = {}
         for file, marker in self._markers.items():
             for job in file.open_units:
                 chosen[job] = marker.proposal(job, marker.first)
                 self._progress.advance()
-        if self._config.profile == "dense":
+        if self._steered:
+            chosen |= self._steered.proposals(chosen, earlier, self._progress)
+        if not self._by_forms:
+            self._admit(gate, chosen)
+        elif self._config.profile == "dense":
             self._for_each_file(gate, chosen)
-        elif chosen:
+        else:
             self._for_the_project(gate, chosen, earlier)

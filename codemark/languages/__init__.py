@@ -25,6 +25,8 @@ class Language:
     suffixes: str
     reader: Tokenised | str
     marking: str | None = None
+    read_as: str | None = None
+    """What `verify` calls it, where that is not its name."""
 
 
 LANGUAGES = (
@@ -36,13 +38,19 @@ LANGUAGES = (
         "javascript.marking:JavaScriptMarking",
     ),
     Language("java", ".java", C_LIKE, "java:JavaMarking"),
-    Language("c", ".c .h", C_LIKE, "c:CMarking"),
+    Language("c", ".c", C_LIKE, "c:CMarking"),
+    Language("c", ".h", C_LIKE, "cpp:CppMarking"),  # It may be either, and C++ has more hazards.
+    Language("cpp", ".cc .cpp .cxx .hpp .hh", C_LIKE, "cpp:CppMarking", "c-like"),
+    Language("csharp", ".cs", C_LIKE, "csharp:CSharpMarking", "c-like"),
+    Language("go", ".go", C_LIKE, "go:GoMarking", "c-like"),
+    Language("rust", ".rs", C_LIKE, "rust:RustMarking", "c-like"),
+    Language("vue", ".vue", C_LIKE, "components:ComponentMarking", "c-like"),
+    Language("svelte", ".svelte", C_LIKE, "components:ComponentMarking", "c-like"),
     Language("prose", ".md .markdown .rst .txt", PROSE, "prose:Paragraphs"),
     Language("prose", ".adoc .tex", PROSE),
     Language(
         "c-like",
-        ".cc .cpp .cxx .hpp .hh .cs .go .rs .kt .kts .scala .swift .m .mm .php .dart .groovy"
-        " .zig .sol .cu .v .d .vue .svelte",
+        ".kt .kts .scala .swift .m .mm .php .dart .groovy .zig .sol .cu .v .d",
         C_LIKE,
     ),
     Language(
@@ -66,7 +74,7 @@ def by_suffix(suffix: str) -> Reader | None:
     if (language := BY_SUFFIX.get(suffix)) is None:
         return None
     if isinstance(language.reader, Tokenised):
-        return Tokenised(language.name, language.reader.scanner)
+        return Tokenised(language.read_as or language.name, language.reader.scanner)
     reader: Reader = pkgutil.resolve_name(f"codemark.scheme.{language.reader}")(suffix)
     return reader
 
@@ -96,5 +104,9 @@ def markable_for(path: str | PurePath, config: Config | None = None) -> "Markabl
 def rule_names() -> set[str]:
     """Every rule that the `disable` setting may name."""
     markings = (markable_for("x" + language.suffixes.split()[0]) for language in LANGUAGES)
-    own = ((*marking.flips, *marking.alternative_rules) for marking in markings if marking)
+    own = (
+        (*marking.flips, *marking.alternative_rules, *marking.variation_rules)
+        for marking in markings
+        if marking
+    )
     return {"names", "new-variable", "blank-line"}.union(*own)

@@ -27,5 +27,7 @@ class Dialect:
     prelude: str = ""
     epilogue: str = ""
     """Put around a file that has probes in it."""
+    prepare: Callable[[bytes], bytes] = lambda source: source
+    """What else such a file needs."""
     lazy: Mapping[str, str] | None = None
     """For node types that may never evaluate an expression, the field that holds it."""

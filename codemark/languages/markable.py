@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
+from typing import NamedTuple
 
 from codemark.base.textfile import decode_any
-from codemark.languages import directives
+from codemark.languages import BY_SUFFIX, directives
 from codemark.languages.dialect import Dialect
-from codemark.languages.edits import Alternative, Edit, Flip, Style, Unit, Unsafe
+from codemark.languages.edits import Alternative, Edit, Felt, Flip, Style, Unit, Unsafe
 from codemark.languages.naming.variables import Variable
 from codemark.scheme.reader import Reader
 from codemark.scheme.sites import Site
@@ -21,6 +22,16 @@ def read_source(path: Path, largest: float = float("inf")) -> bytes:
         if path.is_file() and path.stat().st_size <= largest:
             return decode_any(path.read_bytes()).encode("utf-8", "replace")
     return b""
+
+
+class Variation(NamedTuple):
+    """Another way to write one place, in a language that scheme 1 reads through `tokens` alone."""
+
+    rule: str
+    variant: int | None
+    """That of the text. None if the two ways are alike, so that no habit can prefer one."""
+    felt: Felt
+    edits: list[Edit]
 
 
 class Survey:
@@ -38,10 +49,16 @@ class Markable(ABC):
     flips: Mapping[str, Flip] = MappingProxyType({})
     """One for each of the reader's rules."""
     alternative_rules: tuple[str, ...] = ()
+    variation_rules: tuple[str, ...] = ()
 
     def __init__(self, reader: Reader, suffix: str) -> None:
         self.reader = reader
         self.suffix = suffix
+
+    @property
+    def name(self) -> str:
+        """Files of one name share their survey and their habits. Several may share a reader."""
+        return BY_SUFFIX[self.suffix].name
 
     @property
     def dialect(self) -> Dialect:
@@ -50,11 +67,20 @@ class Markable(ABC):
 
     @property
     def is_guided(self) -> bool:
-        return bool(self.flips)
+        return bool(self.flips) or self.is_steered
+
+    @property
+    def is_steered(self) -> bool:
+        """Whether its edits are picked for what they do to the `tokens` channel."""
+        return bool(self.variation_rules)
 
     @abstractmethod
     def syntax_error(self, source: bytes, path: Path) -> str | None:
         """What the language's real parser has against the file."""
+
+    def compiler_error(self, source: bytes, path: Path) -> str | None:
+        """A stricter and slower check, for what a model has written."""
+        return None
 
     @abstractmethod
     def units(self, source: bytes) -> list[Unit]:
@@ -93,8 +119,16 @@ class Markable(ABC):
         """The variables of one unit that can be renamed without any effect."""
         return []
 
+    def declared(self, text: bytes, style: Style) -> set[str]:
+        """The names of all its variables. Only a steered language is asked."""
+        return set()
+
     def alternatives(self, text: bytes, style: Style) -> Iterator[Alternative]:
         """The places in one unit that only the registry knows of, other than blank lines."""
+        return iter(())
+
+    def variations(self, text: bytes, style: Style) -> Iterator[Variation]:
+        """Those of one unit, each safe whichever of the others are made."""
         return iter(())
 
     def with_new_variable(self, text: bytes, name: str, style: Style) -> Iterator[bytes]:

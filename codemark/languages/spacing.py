@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,6 +16,15 @@ from codemark.languages.layout import line_end
 from codemark.scheme.trees import descendants, line_start, parts, starts_line
 
 _COMPOUND = ("if", "for", "while", "do", "try", "with", "switch", "match", "loop", "using")
+_ALSO_COMPOUND = (
+    "enhanced_for",
+    "foreach",
+    "lock_",
+    "select_",
+    "synchronized",
+    "expression_switch",
+    "type_switch",
+)
 _EXITS = ("return", "raise", "throw")
 _SPACED_BY_FORMATTERS = (
     "definition",
@@ -24,8 +34,15 @@ _SPACED_BY_FORMATTERS = (
     "case",
     "clause",
     "label",
+    "_item",
+    "_pattern",
+    "local_function",
+    "use_declaration",
 )
 _SECTION_LINES = 6
+_CASE_LABELS = ("value", "type", "communication")
+_ERROR_CHECK = re.compile(rb"if (err != nil|!ok) \{")
+"""Go's stays with the line that it checks."""
 _COMMENT_STARTS = (b"#", b"//")
 
 
@@ -50,7 +67,9 @@ def _kind(statement: Node) -> str | None:
         return "exit"
     if statement.start_point.row == statement.end_point.row:
         return "simple"
-    return "block" if word in _COMPOUND or kind == "enhanced_for_statement" else "long"
+    if kind == "if_statement" and _ERROR_CHECK.match(statement.text or b""):
+        return "check"
+    return "block" if word in _COMPOUND or kind.startswith(_ALSO_COMPOUND) else "long"
 
 
 def _ends_with_a_definition(statement: Node) -> bool:
@@ -64,7 +83,7 @@ def _ends_with_a_definition(statement: Node) -> bool:
 def _between(source: bytes, above: Node, below: Node) -> Gap | None:
     kinds = _kind(above), _kind(below)
     top, bottom = line_end(source, above.end_byte - 1), line_start(source, below.start_byte)
-    if None in kinds or top > bottom or not starts_line(source, below):
+    if None in kinds or kinds[1] == "check" or top > bottom or not starts_line(source, below):
         return None
     lines = source[top:bottom].splitlines(keepends=True)
     is_blank = bool(lines) and not lines[0].strip()
@@ -86,12 +105,20 @@ def _is_a_section(statement: Node, offsets: list[int]) -> bool:
     return inside > 0 and statement.end_point.row - statement.start_point.row >= _SECTION_LINES
 
 
+def _statements(block: Node) -> list[Node]:
+    """Without the labels of a case."""
+    labels = [label for field in _CASE_LABELS for label in block.children_by_field_name(field)]
+    return [part for part in parts(block) if part not in labels]
+
+
 def gaps(source: bytes, dialect: Dialect) -> Iterator[Gap]:
     """Those inside functions."""
     for function in descendants(dialect.parse(source), dialect.functions):
         if function.type in dialect.functions and not function.has_error:
             blocks = descendants(function, ("class_definition",))
-            pairs = [p for b in blocks if b.type in dialect.blocks for p in pairwise(parts(b))]
+            pairs = [
+                p for b in blocks if b.type in dialect.blocks for p in pairwise(_statements(b))
+            ]
             found = [(pair[0], gap) for pair in pairs if (gap := _between(source, *pair))]
             offsets = sorted(gap.offset for _, gap in found)
             yield from (gap for above, gap in found if not _is_a_section(above, offsets))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from codemark.languages import BY_SUFFIX, LANGUAGES, by_suffix, markable_for
+from codemark.languages import BY_SUFFIX, LANGUAGES, by_suffix, markable_for, rule_names
 from codemark.languages.edits import Unsafe, apply_edits
 from codemark.languages.optout import OPTED_OUT
 from codemark.scheme.reader import read_carriers
@@ -14,6 +14,10 @@ from codemark.scheme.reader import read_carriers
 FIXTURES = Path(__file__).parents[1] / "scheme" / "fixtures"
 BODY = "int total = 0;\n  for (int i = 0; i < n; i++) total += i;\n  return total;\n}\n"
 SENTENCE = "The ferry leaves the harbour at dawn, and it calls at three islands on its way north.\n"
+GO = "package a\n\nfunc sum(n int) int {\n\ttotal := 0\n\tlast := 1\n\treturn total + last\n}\n"
+RUST = "fn sum(n: u8) -> u8 {\n    let total = 0;\n    let last = 1;\n    total + last\n}\n"
+SCRIPT = (FIXTURES / "forms.js.txt").read_text()
+COMPONENT = f"<template><p>It's {{{{ `a` }}}}</p></template>\n<script>\n{SCRIPT}</script>\n"
 # For each language's first suffix: a text, and how a line of comment starts.
 SAMPLES = {
     ".py": ((FIXTURES / "forms.py.txt").read_text(), "#"),
@@ -22,13 +26,21 @@ SAMPLES = {
     ".c": ("int sum(int n) {\n  " + BODY, "//"),
     ".md": ("# Ferries\n\n" + SENTENCE, None),
     ".adoc": (SENTENCE, None),
-    ".cc": ((FIXTURES / "tokens.go.txt").read_text(), "//"),
+    ".h": ("static int sum(int n) {\n  " + BODY, "//"),
+    ".cc": ("int A::sum(int n) {\n  " + BODY, "//"),
+    ".cs": ("class A {\nstatic int Sum(int n) {\n  " + BODY + "}\n", "//"),
+    ".go": (GO, "//"),
+    ".rs": (RUST, "//"),
+    ".vue": (COMPONENT, "//"),
+    ".svelte": (COMPONENT, "//"),
+    ".kt": ((FIXTURES / "tokens.go.txt").read_text(), "//"),
     ".rb": ((FIXTURES / "tokens.rb.txt").read_text(), "#"),
     ".lua": ((FIXTURES / "tokens.lua.txt").read_text(), "--"),
 }
 FIRST = [language.suffixes.split()[0] for language in LANGUAGES]
 MARKED = [suffix for suffix in FIRST if BY_SUFFIX[suffix].marking]
 GUIDED = [suffix for suffix in MARKED if markable_for("x" + suffix).flips]
+STEERED = [suffix for suffix in MARKED if markable_for("x" + suffix).is_steered]
 each_language = pytest.mark.parametrize("suffix", FIRST)
 each_marked = pytest.mark.parametrize("suffix", MARKED)
 each_guided = pytest.mark.parametrize("suffix", GUIDED)
@@ -55,7 +67,9 @@ def units_and_style(suffix):
 
 def test_no_suffix_is_claimed_twice_and_each_has_its_reader():
     assert sum(len(language.suffixes.split()) for language in LANGUAGES) == len(BY_SUFFIX)
-    assert {s: by_suffix(s).name for s in BY_SUFFIX} == {s: v.name for s, v in BY_SUFFIX.items()}
+    assert {s: by_suffix(s).name for s in BY_SUFFIX} == {
+        s: v.read_as or v.name for s, v in BY_SUFFIX.items()
+    }
 
 
 @each_language
@@ -89,9 +103,10 @@ def test_the_static_gate_sees_damage(suffix, tmp_path):
     marking, source = markable_for("x" + suffix), sample(suffix)
     path, comment = tmp_path / f"A{suffix}", SAMPLES[suffix][1]
     assert marking.syntax_error(source, path) is None
-    addition = f"\n{comment or '#'} a note\n".encode()
-    assert marking.interface(source + addition, False) != marking.interface(source, False)
-    assert comment is None or marking.syntax_error(source + b"\n) (\n", path)
+    code, tag, markup = source.partition(b"</script>")
+    noted = code + f"\n{comment or '#'} a note\n".encode() + tag + markup
+    assert marking.interface(noted, False) != marking.interface(source, False)
+    assert comment is None or marking.syntax_error(code + b"\n) (\n" + tag + markup, path)
 
 
 @pytest.mark.parametrize("suffix", [suffix for suffix in MARKED if SAMPLES[suffix][1]])
@@ -112,7 +127,7 @@ def test_every_rule_flips_its_carrier_and_keeps_the_interface(suffix):
             with contextlib.suppress(Unsafe):
                 after = apply_edits(text, marking.flip(site, style))
                 assert marking.interface(after, False) == marking.interface(text, False)
-                if (site.context, 1 - site.variant) in carriers(after, suffix):
+                if (site.context, 1 - site.variant) in {s[1:3] for s in sites(marking, after)}:
                     flipped.add(site.rule)
     assert flipped == {rule.name for rule in marking.reader.rules} == marking.flips.keys()
 
@@ -129,3 +144,17 @@ def test_renaming_changes_no_form_and_keeps_the_interface(suffix):
             assert forms[0] == forms[1]
             renamed += after != text
     assert renamed >= 10
+
+
+@pytest.mark.parametrize("suffix", STEERED)
+def test_names_and_variations_change_tokens_and_keep_the_interface(suffix):
+    marking, (unit,), style = units_and_style(suffix)
+    text = unit.text(sample(suffix))
+    renames = [variable.renamed("fresh1") for variable in marking.variables(text, style)]
+    variations = list(marking.variations(text, style))
+    assert renames and variations
+    assert {one.rule for one in variations} <= set(marking.variation_rules) <= rule_names()
+    for edits in renames + [one.edits for one in variations]:
+        after = apply_edits(text, edits)
+        assert carriers(after, suffix) != carriers(text, suffix)
+        assert marking.interface(after, False) == marking.interface(text, False)

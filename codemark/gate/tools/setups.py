@@ -50,6 +50,7 @@ def _setup(
     if program is None or (tool.needs and not installed(tool.needs, folder, env)):
         return Setup(tool, folder, paths, None, whole is None)
     words = [str(program), *(whole or "").split(), *tool.arguments.split()]
+    words += tool.told(sources, paths[0])
     for name, value in sources.options(paths[0], tool.program, tool.options):
         words += [name] if value is None else [name, value]
     return Setup(tool, folder, paths, process.quoted(words), whole is None)
@@ -58,7 +59,7 @@ def _setup(
 def find_setups(sources: Sources, paths: Sequence[Path], env: Mapping[str, str]) -> Iterator[Setup]:
     for tool in TOOLS:
         groups: dict[tuple[Place | None, Path], list[Path]] = {}
-        for path in (path for path in paths if name_of(path) == tool.language):
+        for path in (path for path in paths if name_of(path) in tool.language.split()):
             place = sources.nearest(path, tool.places)
             folders = [place[0].parent] if place else []
             if not tool.compiles:

@@ -20,6 +20,7 @@ class Tool:
     name: str
     """Its first word is the program."""
     language: str
+    """One or more."""
     places: str
     """The settings that show a project to use it, as does a hook, task or CI job that runs it."""
     arguments: str
@@ -34,6 +35,8 @@ class Tool:
     whole: Callable[[Sources, Place | None], str | None] | None = None
     """For a tool whose findings depend on other files. Gives the arguments that select all of the
     project, or None if it is to be given the files."""
+    told: Callable[[Sources, Path], list[str]] = lambda sources, path: []
+    """Arguments for what the project's own launcher would tell it about a file."""
     compiles: bool = False
     """It lists the files that it reads, which count as tested. What it writes is removed."""
     needs: str = ""
@@ -60,6 +63,15 @@ def _typescript(sources: Sources, path: Path) -> list[Objection]:
     place = sources.nearest(path, "tsconfig.json")
     checked = "ts" in path.suffix or (place and "checkJs" in sources.text(place[0]))
     return [INFERRED_TYPES] if checked else []
+
+
+def _edition(sources: Sources, path: Path) -> list[str]:
+    """`cargo fmt` takes it from the manifest, or from that of the workspace."""
+    for folder in sources.above(path):
+        for section in ("package.edition", "workspace.package.edition"):
+            if isinstance(edition := sources.section(folder / "Cargo.toml", section), str):
+                return ["--edition", edition]
+    return []
 
 
 _PYRIGHT = Tool(
@@ -93,7 +105,7 @@ TOOLS = (
     ),
     Tool(
         "prettier",
-        "javascript",
+        "javascript vue",
         ".prettierrc .prettierrc.* prettier.config.* package.json:prettier "
         "package.json:devDependencies.prettier",
         "--write",
@@ -107,6 +119,10 @@ TOOLS = (
         "format --write --no-errors-on-unmatched",
         "--config-path=",
     ),
+    Tool("gofmt", "go", "go.mod", "-w", "-s"),
+    Tool("rustfmt", "rust", "Cargo.toml", "--quiet", told=_edition),
+    Tool("clang-format", "c cpp", ".clang-format _clang-format", "-i --style=file"),
+    Tool("google-java-format", "java", "", "--replace", "--aosp"),
     Tool(
         "ruff",
         "python",

@@ -1,0 +1,1 @@
+"""What Java, Go, Rust, C, C++ and C# share. Each describes itself in a `Grammar`."""
