@@ -28,8 +28,8 @@ from codemark.languages.naming.variables import Variable
 from codemark.languages.naming.words import meaning
 from codemark.project.config import Config
 
-_PLAIN_COST = 0.35
-_MOST_RIVALS = 8
+_PLAIN_COST, _WORDY = 0.35, 1.3
+_MOST_RIVALS = 10
 _LEAST_WORTH = 2.0
 """In nats, which are κ for each unit of φ. No edit is made for less."""
 _LEAST_SHARE = {Felt.NOT: 0.12, Felt.LITTLE: 0.25, Felt.MUCH: 1.0}
@@ -38,12 +38,12 @@ _LEAST_SHARE = {Felt.NOT: 0.12, Felt.LITTLE: 0.25, Felt.MUCH: 1.0}
 class Effort(NamedTuple):
     reach: Reach
     toll: float = 0.0
-    """The φ that an edit must bring besides, if it is not plain."""
+    """The φ that an edit must bring besides, if it needs all of the reach."""
 
 
 FURTHER = (
-    *(Effort(Reach.UNUSUAL, toll) for toll in (2.5, 1.2, 0.0)),
-    Effort(Reach.FELT),
+    *(Effort(Reach.UNUSUAL, toll) for toll in (3.0, 1.5, 0.0)),
+    *(Effort(Reach.FELT, toll) for toll in (3.0, 1.5, 0.0)),
 )
 """The edits that bring most go first, so that few are needed."""
 
@@ -94,6 +94,11 @@ class Steering:
             is_plain = is_equal and self._habits.allow_name(old, name)
             reach = Reach.PLAIN if is_plain else Reach.UNUSUAL
             found[name] = _Rival(name, cost, reach if is_faithful(old, name) else Reach.DENSE)
+        for name, cost in self._file.language.further_names(variable).items():
+            is_plain = cost <= _PLAIN_COST and self._habits.allow_name(old, name)
+            reach = Reach.PLAIN if is_plain else Reach.UNUSUAL if cost < _WORDY else Reach.FELT
+            if name not in found or reach < found[name].reach:
+                found[name] = _Rival(name, cost, reach)
         suggested = [(split(name), 0.0) for name in self._suggestions.get(job, {}).get(old, ())]
         for name, cost in acceptable(variable, suggested, _PLAIN_COST).items():
             found[name] = _Rival(name, cost, Reach.PLAIN)
@@ -101,7 +106,7 @@ class Steering:
 
     def _group(self, name: str, members: Mapping[UnitJob, Variable], is_alone: bool) -> _Group:
         lists = [self._rivals(job, variable) for job, variable in members.items()]
-        least = Reach.PLAIN if is_alone else Reach.FELT
+        least = Reach.PLAIN if is_alone else Reach.DENSE
         rivals = [
             _Rival(new, rival.cost, max(least, *(own[new].reach for own in lists)))
             for new, rival in lists[0].items()
@@ -127,7 +132,7 @@ class Steering:
                 yield self._group(name, members, not any(name in names for names in beside))
 
     def _worth(self, gain: float, cost: float, reach: Reach, effort: Effort) -> float:
-        toll = effort.toll if reach > Reach.PLAIN else 0.0
+        toll = effort.toll if reach == effort.reach else 0.0
         return self._config.strength * (gain - toll) - cost - _LEAST_WORTH
 
     def _renaming(self, old: str, new: str) -> Step:

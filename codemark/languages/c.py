@@ -85,13 +85,13 @@ GRAMMAR = Grammar(
     reserved=words(
         """alignas alignof and asm assert auto bool break case catch char class compl complex
         concept const constexpr continue decltype default delete do double else emit enum environ
-        errno exp explicit export extern false far final float for foreach free friend goto if imaginary
-        import index inline int interface linux log long major max min minor module mutable
-        namespace near new noexcept not nullptr operator or override pascal private protected
-        public read register requires restrict return short signal signals signed sizeof slots
-        small static stderr stdin stdout string struct sun switch template this throw time true try
-        typedef typeid typename typeof union unix unsigned using vector virtual void volatile while
-        write xor"""
+        errno exp explicit export extern false far final float for foreach free friend goto if
+        imaginary import index inline int interface linux log long major max min minor module
+        mutable namespace near new noexcept not nullptr operator or override pascal private
+        protected public read register requires restrict return short signal signals signed sizeof
+        slots small static stderr stdin stdout string struct sun switch template this throw time
+        true try typedef typeid typename typeof union unix unsigned using vector virtual void
+        volatile while write xor"""
     ),
     idioms=words("argc argv self ap fd"),
     camel=False,

@@ -136,7 +136,7 @@ class GoMarking(Braced):
             if "_test" not in p.name
         ):
             return frozenset()
-        structs, others = set(), set()
+        structs, others = set[str](), set[str]()
         for source in sources.values():
             groups = re.findall(rb"(?ms)^\s*type \($.*?^\s*\)", source)
             lines = [*re.findall(rb"(?m)\btype \w.*", source), *groups]

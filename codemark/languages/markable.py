@@ -119,6 +119,10 @@ class Markable(ABC):
         """The variables of one unit that can be renamed without any effect."""
         return []
 
+    def further_names(self, variable: Variable) -> dict[str, float]:
+        """Beyond the lexicon's: names that lose none of its meaning, and their costs in nats."""
+        return {}
+
     def declared(self, text: bytes, style: Style) -> set[str]:
         """The names of all its variables. Only a steered language is asked."""
         return set()

@@ -69,11 +69,11 @@ def _role(word: Node, style: Style) -> str | None:
         is_nested = before and before.type == "!" and tree.parent and tree.parent.type == tree.type
         if is_nested or tree.children[0].type == "{":
             return "unknown"
-    before, after = (spelling(n) if n else "" for n in (word.prev_sibling, word.next_sibling))
-    if before == ".":
+    left, right = (spelling(n) if n else "" for n in (word.prev_sibling, word.next_sibling))
+    if left == ".":
         return "member"
-    after = "[" if after.startswith("[") else after
-    return "use" if before in _BEFORE_A_USE and after in _AFTER_A_USE else "unknown"
+    right = "[" if right.startswith("[") else right
+    return "use" if left in _BEFORE_A_USE and right in _AFTER_A_USE else "unknown"
 
 
 def _tested(condition: Node) -> Iterator[Declared]:

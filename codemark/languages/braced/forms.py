@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from tree_sitter import Node
 
+from codemark.languages.braced.grammar import reach
 from codemark.languages.braced.scopes import Scopes
 from codemark.languages.edits import Edit, Felt, replace
 from codemark.languages.layout import line_above, rest_of_line, swap
@@ -20,6 +21,8 @@ _CONSTANT = re.compile(
     rb"-?\d[\d.]*[uUlLfF]{0,3}|0[xX][\da-fA-F]+|b?'(?:\\[^']+|\\'|[^'])'|true|false"
 )
 _PATH = re.compile(rb"(?:len\()?\*?([A-Za-z_]\w*)(?:(?:\.|->)[A-Za-z_]\w*|\[(\w+)\])*\)?")
+_LITERAL = re.compile(rb"""(0|[1-9]\d*|b?'[ -\[\]-~]'|"[ !#-\[\]-~]*")""")
+_VARIANT = re.compile(rb"&?((?:\w+::)+[A-Z][a-z]\w*)(?: ?[({].*)?", re.DOTALL)
 _LOOPS = ("for_statement", "for_clause", "while_statement", "while_expression", "do_statement")
 _BLOCKS = ("block", "compound_statement")
 _MOST_LINES_MOVED = 10
@@ -92,6 +95,8 @@ def _comparison_order(text: bytes, node: Node, scopes: Scopes) -> Iterator[Varia
     if _is_constant(left) != _is_constant(right):
         if _is_constant(left):
             yield Variation("comparison-order", 1, Felt.NOT, edits)
+        elif is_equality and right.type != "nil":
+            yield Variation("comparison-order", 0, Felt.MUCH, edits)
     else:
         yield Variation("comparison-order", None, Felt.NOT if is_equality else Felt.LITTLE, edits)
 
@@ -187,6 +192,37 @@ def _declaration_order(text: bytes, node: Node, scopes: Scopes) -> Iterator[Vari
                 yield Variation("declaration-order", None, Felt.NOT, swap(text, first, second))
 
 
+def _keyword(text: bytes, node: Node, scopes: Scopes) -> Iterator[Variation]:
+    """Go's `name := value`, as `var name = value`. With several names, some may exist already."""
+    left, right = reach(node, "left"), reach(node, "right")
+    if (
+        left
+        and right
+        and left.named_child_count == 1
+        and node.parent
+        and node.parent.type == "block"
+    ):
+        if node.start_point.row == node.end_point.row and not rest_of_line(text, node.end_byte):
+            edit = Edit(node.start_byte, right.start_byte, b"var %s = " % left.text)
+            yield Variation("var-keyword", 0, Felt.MUCH, [edit])
+
+
+def _field_order(text: bytes, node: Node, scopes: Scopes) -> Iterator[Variation]:
+    """The fields of a Rust struct are dropped in the order of its definition, not in this one."""
+
+    def is_inert(field: Node) -> bool:
+        value = reach(field, "value") or (field.named_children or [field])[0]
+        is_field = field.type in ("field_initializer", "shorthand_field_initializer")
+        is_bare = b"#" not in (field.text or b"")
+        return is_field and is_bare and (_is_constant(value) or scopes.is_local(value))
+
+    if not any(node.start_byte <= c.start_byte < node.end_byte for c in scopes.comments):
+        for first, second in pairwise(node.named_children):
+            values = [(field.text or b"").split()[-1] for field in (first, second)]
+            if is_inert(first) and is_inert(second) and values[0] != values[1]:
+                yield Variation("field-order", None, Felt.LITTLE, swap(text, first, second))
+
+
 def _negation(condition: Node, scopes: Scopes) -> tuple[int, Edit] | None:
     """Whether the test is negative, and the edit that negates it."""
     if condition.type == "condition_clause" and condition.named_child_count == 1:
@@ -233,12 +269,80 @@ def _branch_order(text: bytes, node: Node, scopes: Scopes) -> Iterator[Variation
         )
 
 
+def _labels(arm: Node) -> list[bytes]:
+    """What selects a case, if two that are written differently cannot both fit."""
+    pattern = arm.child_by_field_name("pattern") or arm.child_by_field_name("value")
+    if pattern is None or arm.type not in ("match_arm", "expression_case"):
+        return []
+    if arm.type == "match_arm":
+        if pattern.child_by_field_name("condition") or not pattern.named_children:
+            return []
+        pattern = pattern.named_children[0]
+    own = pattern.named_children if pattern.type in ("or_pattern", "expression_list") else [pattern]
+    is_variant = arm.type == "match_arm"
+    found = [
+        _LITERAL.fullmatch(n.text or b"") or (is_variant and _VARIANT.fullmatch(n.text or b""))
+        for n in own
+    ]
+    return [one[1] for one in found if one] if all(found) else []
+
+
+def _case_order(text: bytes, node: Node, scopes: Scopes) -> Iterator[Variation]:
+    # Without a subject, Go tries its cases in turn.
+    if b"fallthrough" in (node.text or b"") or not (
+        node.type == "match_block" or reach(node, "value")
+    ):
+        return
+    untyped = {
+        name.encode()
+        for name, own in scopes.declared.items()
+        for one in own
+        if not one.type and one.name.start_byte < node.start_byte
+    }
+    for first, second in pairwise(node.named_children):
+        one, two = _labels(first), _labels(second)
+        texts = [(arm.text or b"").rstrip() for arm in (first, second)]
+        if (
+            not (one and two)
+            or {*one} & {*two}
+            or line_above(text, first.start_byte).startswith((b"/", b"#"))
+        ):
+            continue
+        ends = [arm.start_byte + len(own) for arm, own in zip((first, second), texts, strict=True)]
+        if any(rest_of_line(text, end) for end in ends) or not starts_line(text, first):
+            continue
+        if node.type == "match_block":
+            # The first arm gives the match its type, and an arm may settle a variable's.
+            shared = untyped.intersection(*(_WORDS.findall(own) for own in texts))
+            if shared or first == parts(node)[0] or not texts[1].endswith((b",", b"}")):
+                continue
+            if (
+                texts[1].endswith(b"}")
+                and (value := reach(second, "value"))
+                and value.type != "block"
+            ):
+                continue
+            if len({label.rpartition(b"::")[0] for label in one + two}) > 1:
+                continue
+        lines = sum(own.count(b"\n") + 1 for own in texts)
+        edits = [
+            Edit(first.start_byte, ends[0], texts[1]),
+            Edit(second.start_byte, ends[1], texts[0]),
+        ]
+        if lines <= 3 * _MOST_LINES_MOVED and not any(b"//" in own for own in texts):
+            felt = Felt.LITTLE if lines <= _MOST_LINES_MOVED else Felt.MUCH
+            yield Variation("case-order", None, felt, edits)
+
+
 Finder = Callable[[bytes, Node, Scopes], Iterator[Variation]]
 RULES: dict[str, tuple[Finder, str]] = {
     "comparison-order": (_comparison_order, "binary_expression"),
     "member-order": (_member_order, "binary_expression expression_list or_pattern"),
     "increment": (_increment, "update_expression postfix_unary_expression prefix_unary_expression"),
     "declaration-order": (_declaration_order, " ".join(_BLOCKS)),
+    "var-keyword": (_keyword, "short_var_declaration"),
+    "field-order": (_field_order, "field_initializer_list"),
+    "case-order": (_case_order, "match_block expression_switch_statement"),
     "branch-order": (_branch_order, "if_statement ternary_expression conditional_expression"),
 }
 """Each with the nodes at which it is looked for."""

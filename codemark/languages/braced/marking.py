@@ -140,6 +140,9 @@ class Braced(Markable):
         found = naming.variables(text, scopes, function_name(scopes.function), style)
         return self.undisturbing(text, found, style)
 
+    def further_names(self, variable: Variable) -> dict[str, float]:
+        return variable.further_names() if isinstance(variable, naming.Local) else {}
+
     def variations(self, text: bytes, style: Style) -> Iterator[Variation]:
         found = forms.variations(text, scopes) if (scopes := self.scopes(text, style)) else ()
         return (one for one in found if not self.disturbs(text, one.edits, style))

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 
 from tree_sitter import Node
 
 from codemark.base.identifiers import split
+from codemark.languages.braced import rivals
 from codemark.languages.braced.grammar import Declared
 from codemark.languages.braced.scopes import Scopes
 from codemark.languages.edits import Style
 from codemark.languages.layout import line_above, line_end, rest_of_line
+from codemark.languages.naming.candidates import acceptable
 from codemark.languages.naming.variables import Occurrence, Origin, Variable, is_mentioned
 from codemark.languages.naming.words import abbreviates
 from codemark.scheme.sites import Binding
@@ -22,8 +25,29 @@ _THROUGH = ("parenthesized", "cast_", "type_cast", "try_", "reference_", "await_
 _MADE = re.compile(r"new ([\w.:]+)|&?([\w.:]+?)(?: ?\{|::(?:new|default|with_capacity)\()")
 _LENGTHS = ("len", "length", "size", "strlen", "count")
 _KINDS = {"list": "list", "vec": "list", "vector": "list", "set": "set", "map": "dict"}
+_FOREIGN = frozenset("answer exc matrix total".split())
+"""The lexicon's guesses that are often wrong in these languages."""
+_NOT_CHARACTERS = frozenset("elem element entry item".split())
+_PASSED_ON = re.compile(r"\.(unwrap|expect|clone|to_owned|to_string|into)$")
+_COSTLIEST = 2.0
 _FLAGS = ("true", "false")
 _TRAILING_COMMENT = re.compile(rb"\S.*\s(//|/\*)")
+
+
+@dataclass
+class Local(Variable):
+    declarations: list[Declared] = field(default_factory=list)
+
+    def further_names(self) -> dict[str, float]:
+        """Those that every one of its declarations bears out."""
+        first, *others = (
+            rivals.proposals(
+                self, one, _origin(one), _class_of(spelling(one.type)) if one.type else ()
+            )
+            for one in self.declarations
+        )
+        agreed = [(new, cost) for new, cost in first.items() if all(new in own for own in others)]
+        return acceptable(self, agreed, _COSTLIEST)
 
 
 def hidden(function: str) -> str:
@@ -49,6 +73,8 @@ def _origin_of(value: Node) -> Origin:
     if kind.endswith(("call_expression", "invocation", "invocation_expression")):
         arguments = value.child_by_field_name("arguments")
         head = text[: arguments.start_byte - value.start_byte] if arguments else ""
+        if _PASSED_ON.search(head) or re.search(r"(?i)\bnext$", head):
+            return Origin("other")
         if not head.endswith(("::new", "::default", "::with_capacity")):
             *owner, callee = re.split(r"\.|->", head)
             given = parts(arguments) if arguments else []
@@ -129,7 +155,7 @@ def variables(text: bytes, scopes: Scopes, function: str, style: Style) -> list[
             continue
         if is_mentioned(name, comments, "") or any(_is_in_a_column(text, n) for n in nodes):
             continue
-        variable = Variable(
+        variable = Local(
             Binding(name, Channel.TOKENS, 0, "", nodes[0]),
             [Occurrence(node.start_byte, node.end_byte) for node in nodes],
             taken,
@@ -137,11 +163,15 @@ def variables(text: bytes, scopes: Scopes, function: str, style: Style) -> list[
             split(function),
             camel,
             list(dict.fromkeys(map(_origin, declared))),
+            foreign=_FOREIGN | (_NOT_CHARACTERS if name in ("b", "c", "ch", "r") else set()),
+            declarations=declared,
         )
         for one in declared:
             beside = one.name.parent.named_children if one.name.parent else []
             if one.name.parent and one.name.parent.type.endswith(("_list", "_pattern")):
                 variable.partners |= {spelling(n) for n in beside if n.type == "identifier"}
+        if any(one.kind == "error" for one in declared):
+            variable.foreign |= {"err", "error"}
         variable.partners -= {name, *grammar.idioms}
         for node in nodes:
             _note_use(variable, node)
