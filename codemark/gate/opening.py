@@ -38,6 +38,11 @@ def _new_error(check: Check, known: int, contents: Mapping[Path, bytes]) -> str 
     return f"{check.name} found errors\n{lines}" if len(found) > known else None
 
 
+def _is_vital(build: Build, files: Sequence[FileJob]) -> bool:
+    """An example's build need not work here, nor that of an extension to Python or JavaScript."""
+    return 2 * len(build.paths) >= len(files) and all(f.language.is_steered for f in files)
+
+
 class _Opening:
     def __init__(
         self, files: Sequence[FileJob], config: Config, scratch: Scratch, progress: Progress
@@ -94,22 +99,24 @@ class _Opening:
         self.checks.append(check)
         self.used.append(check.name)
 
-    def add_build(self, build: Build, sources: Sources, needed: bool) -> None:
+    def add_build(self, build: Build, sources: Sources) -> None:
         self._progress.stage("Building and testing the untouched code")
         try:
             self.suite.add(
                 build.command, self._originals, sources, detected=True, built=build.paths
             )
         except CodemarkError:
-            if needed:
+            if _is_vital(build, self._files):
                 raise
             self._progress.notice(f"`{build.command}` fails before any change, so it was not run")
 
 
-def _installed(builds: Sequence[Build], needed: bool, progress: Progress) -> list[Build]:
+def _installed(
+    builds: Sequence[Build], files: Sequence[FileJob], progress: Progress
+) -> list[Build]:
     if absent := shown_names({build.lacks for build in builds if build.lacks}):
         problem = f"the project is built with {absent}, which is not on PATH"
-        if needed:
+        if any(build.lacks and _is_vital(build, files) for build in builds):
             raise CodemarkError(f"{problem}; install it, or pass --test-command or --no-tests")
         progress.notice(problem)
     return [build for build in builds if not build.lacks]
@@ -158,11 +165,10 @@ def open_gate(
         progress.notice(f"configured but not installed, and so not run: {shown_names(absent)}")
     tools = [setup for setup in wanted if setup.command]
     commands = [config.test_command] if run_tests and config.test_command else []
-    # Beside Python or JavaScript, compiled code may be an extension that only its packager builds.
-    builds, needed = [], all(file.language.is_steered for file in files)
+    builds = []
     if run_tests and not commands:
         commands = detect_test_commands(root, project.files, paths, environment)
-        builds = _installed(list(builds_of(root, paths, environment)), needed, progress)
+        builds = _installed(list(builds_of(root, paths, environment)), files, progress)
     with contextlib.ExitStack() as stack:
         opening = None
         if commands or builds or tools or config.format_command or config.check_commands:
@@ -179,7 +185,7 @@ def open_gate(
                 originals = {file.path: file.text.raw for file in files}
                 opening.suite.add(command, originals, sources, detected=not config.test_command)
             for build in builds:
-                opening.add_build(build, sources, needed)
+                opening.add_build(build, sources)
         _steer(files, setups, sources, opening)
         for path in dict.fromkeys(sources.unreadable):
             progress.notice(f"{shown(path)} cannot be read, so its settings were not followed")

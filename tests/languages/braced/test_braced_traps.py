@@ -1,7 +1,6 @@
 """Programs that tempt the marker. All versions of a language's are compiled in one go."""
 
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -116,10 +115,9 @@ def apart(text, name, language):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_traps_print_the_same(language, tmp_path, keys):
+def test_traps_print_the_same(language, tmp_path, keys, needs):
     suffix, compiler, around, program = LANGUAGES[language]
-    if not shutil.which(compiler):
-        pytest.skip(f"needs {compiler}: run scripts/toolchains")
+    needs(compiler)
     traps, build = traps_of(language), tmp_path / "build"
     texts = [around.replace("TRAP", trap) for trap in traps.values()]
     made = versions_of(texts, suffix, tmp_path, keys(KEYS))
