@@ -48,6 +48,7 @@ def add_trust(parser: argparse.ArgumentParser) -> None:
 _COMMANDS = {
     "init": "make a key, and record its fingerprint in the project",
     "mark": "watermark source code",
+    "pick": "apply fixes from an unmarked branch to this marked one",
     "register": "let copies of code be located, without changing it",
     "stamp": "timestamp the key's fingerprint, the ledger and the registry",
     "status": "show which files are marked, and what has changed since",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from codemark.project.config import STATE_FOLDER
 from codemark.project.discovery import shown
 from codemark.project.git import changes, picks
 from codemark.project.git.repository import Repository
+
+_CONFLICT = re.compile(rb"(?m)^<{7} ")
 
 
 def install(root: Path) -> None:
@@ -48,6 +51,8 @@ def restore_marks(request: Request) -> None:
         )
     before = changes.contents(repository, changes.blobs(repository, "HEAD", staged))
     for path, data in changes.contents(repository, changes.blobs(repository, only=before)).items():
+        if len(_CONFLICT.findall(data)) > len(_CONFLICT.findall(before[path])):
+            raise CodemarkError(f"{shown(path)} still has conflict markers; resolve them")
         if (marked := merger.with_marks_of(path, data, before[path])) != data:
             picks.check_out(repository, path, marked)
             picks.stage(repository, [path])

@@ -144,11 +144,11 @@ class Selection:
 
     def survey(self) -> None:
         """Give each file its style, and freeze the units that other code depends on."""
-        surveys: dict[str, Survey] = {}
+        surveys: dict[str | None, Survey] = {}
         for file in self.files:
             if not file.pending:
                 continue
-            name = file.language.reader.name
+            name = name_of(file.path)
             if name not in surveys:
                 peers = [path for path in self.project.files if name_of(path) == name]
                 surveys[name] = file.language.survey(

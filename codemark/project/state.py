@@ -10,7 +10,7 @@ from codemark.project.config import STATE_FOLDER
 STAMPS_FOLDER = f"{STATE_FOLDER}/stamps"
 _GIT_FILES = {
     ".gitattributes": [
-        f"{name} merge=union" for name in ("record", "ledger", "registry", "baseline")
+        f"{name} merge=union" for name in ("record", "ledger", "registry", "originals", "baseline")
     ],
     ".gitignore": ["rewrite.log", "copies"],
 }

@@ -20,7 +20,9 @@ from codemark.project.originals import ORIGINALS_FILE, Original
 from codemark.project.record import RECORD_FILE, Record
 from codemark.scheme import ngrams
 
-_COMMITS = 200
+_COMMITS = 1000
+_NEWEST, _OLDEST = 8, 2
+"""Of one file's commits. The oldest marked it whole."""
 _MOST_EDITS = 60
 _DOCSTRING = re.compile(rb"[a-zA-Z]{0,2}(\"\"\"|\'\'\')")
 
@@ -70,7 +72,8 @@ class History:
 
     def _originals(self, path: Path, language: Markable) -> list[Original]:
         found, name = [], path.relative_to(self._root).as_posix()
-        for commit in self._markings.get(path, ()):
+        commits = self._markings.get(path, []) if self._record.digests else []
+        for commit in dict.fromkeys(commits[:_NEWEST] + commits[-_OLDEST:]):
             before = self._units(commit + "^", path, language)
             for unit, (marked, is_recorded) in self._units(commit, path, language).items():
                 text, was_recorded = before.get(unit, (marked, True))

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
+from codemark.languages import BY_SUFFIX
 from codemark.languages.edits import Style, apply_edits
 from codemark.languages.markable import Markable
 
@@ -14,26 +15,28 @@ ROOMY = Style(line_length=10_000, kept_parameters=frozenset())
 _NAME = re.compile(r"(?!\d)[\w$]+")
 _FIELD = re.compile(r"\{(?:[^{}]|\{[^{}]*\})*\}")
 _NAME_IN_FIELD = re.compile(r"(?<![\w$.!'\"])(?!\d)[\w$]+")
-# Python's f-strings and JavaScript's templates; elsewhere any string may be a format.
-_INTERPOLATING = {"python": re.compile(r"(?i)r?[ft]r?['\"]"), "javascript": re.compile("`")}
-_ANY_STRING = re.compile(r"[$@r#]*\"")
+# How the strings begin that can name a variable.
+_INTERPOLATING = {
+    "python": re.compile(r"(?i)r?[ft]r?['\"]"),
+    **dict.fromkeys(("javascript", "vue", "svelte"), re.compile("`")),
+    **dict.fromkeys(("csharp", "rust"), re.compile(r"[$@r#]*\"")),
+}
 
 
 def _words(text: bytes, language: Markable) -> list[tuple[str, bool]]:
     """Each token, and whether it may be a variable. Members, keys and keywords of calls are not."""
-    reader = language.reader
-    tokens = [token.decode(errors="replace") for token in reader.scanner.scan(text).text]
-    interpolating = _INTERPOLATING.get(reader.name, _ANY_STRING)
-    is_python, depth = reader.name == "python", 0
+    kind, depth = BY_SUFFIX[language.suffix].name, 0
+    tokens = [token.decode(errors="replace") for token in language.reader.scanner.scan(text).text]
+    interpolating = _INTERPOLATING.get(kind)
     found: list[tuple[str, bool]] = []
     for before, token, after in zip(["", *tokens], tokens, [*tokens[1:], ""], strict=False):
         depth += (token == "(") - (token == ")")
-        if is_python:
+        if kind == "python":
             is_label = depth > 0 and before in ("(", ",") and after == "="
         else:
             is_label = before in ("{", ",") and after == ":"
-        is_member = before in (".", "?.") or (before == "->" and language.suffix != ".java")
-        if interpolating.match(token):
+        is_member = before in (".", "?.") or (before == "->" and kind != "java")
+        if interpolating and interpolating.match(token):
             fields = " ".join(_FIELD.findall(token))
             found += [(name, True) for name in _NAME_IN_FIELD.findall(fields)]
         else:
