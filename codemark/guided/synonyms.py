@@ -14,6 +14,7 @@ from codemark.guided.alignment import fits, realigned
 from codemark.guided.habits import Habits
 from codemark.guided.offers import Offer, Supply
 from codemark.guided.suggestions import Suggestions
+from codemark.languages.naming import lexicon
 from codemark.languages.naming.candidates import acceptable, candidates
 from codemark.languages.naming.faithful import is_faithful
 from codemark.languages.naming.variables import Variable
@@ -43,6 +44,14 @@ def _equals(variable: Variable, habits: Habits, suggested: Sequence[str]) -> lis
     ]
 
 
+def _is_tied(variable: Variable) -> bool:
+    """`msg_bytes` beside `msg` must not become `message_bytes`, nor the other way round."""
+    respelled = (
+        w for w in split(variable.name) if w in lexicon.LONG_FORMS or w in lexicon.SHORT_FORMS
+    )
+    return not {w for name in variable.neighbours for w in split(name)}.isdisjoint(respelled)
+
+
 def _hash_of_meaning(name: str) -> int:
     return lexing.name_hash(meaning(split(name)))
 
@@ -70,7 +79,7 @@ class Synonyms:
         self._variables = functools.lru_cache(4)(self._named)
         self._plans: dict[UnitJob, dict[str, tuple[list[str], Choice]]] = defaultdict(dict)
         self.shared: dict[UnitJob, set[int]] = {}
-        """The hashes of the names that each unit's neighbours use."""
+        """The hashes of the names that a unit must not change by itself."""
 
         source, pending = file.base()
         jobs = {unit: job for unit, job in pending.items() if job in file.open_units}
@@ -91,11 +100,14 @@ class Synonyms:
                 self.shared[job] = set().union(
                     *used[index - 1 : index], *used[index + 1 : index + 2]
                 )
+                tied = (name for name, variables in own.items() if any(map(_is_tied, variables)))
+                self.shared[job].update(map(lexing.name_hash, tied))
         for name, indexes in holders.items():
             for _, pairs in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0]):
                 run = [index for _, index in pairs]
                 beside = (*used[run[0] - 1 : run[0]], *used[run[-1] + 1 : run[-1] + 2])
-                if not any(lexing.name_hash(name) in own for own in beside):
+                is_tied = any(_is_tied(v) for index in run for v in named[index][name])
+                if not (is_tied or any(lexing.name_hash(name) in own for own in beside)):
                     self._plan(name, {jobs[units[index]]: named[index][name] for index in run})
 
     def _named(self, text: bytes) -> Named:

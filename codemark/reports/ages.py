@@ -11,7 +11,7 @@ from codemark.registry.stamps.folder import Dated, Stamp, latest
 
 if TYPE_CHECKING:
     from codemark.verifying.pipeline import Examination
-    from codemark.verifying.results import Copy, Timestamps
+    from codemark.verifying.results import Copy, Timestamps, VerifyResult
 
 _CHAINS = {
     "trusted": "and its chain leads to a certificate that you trust",

@@ -85,6 +85,11 @@ def test_a_name_stays_if_a_neighbour_must_keep_it(outputs):
     assert all(" as err:" in marked for marked in outputs(text, 8))
 
 
+def test_a_word_is_spelled_one_way_in_a_function(outputs):
+    text = "def send(msg, port):\n    msg_bytes = msg.encode()\n    port.write(msg_bytes)\n"
+    assert set(outputs(text, 8)) == {text}
+
+
 def test_a_model_s_names_become_options(outputs, monkeypatch):
     def suggest(files, model, progress):
         return {job: {"payload": ("body", "source")} for f in files for job in f.open_units}
@@ -105,6 +110,7 @@ def test_a_model_s_names_become_options(outputs, monkeypatch):
         ("directory", "folder", False),
         ("pending", "waiting", False),
         ("result", "outcome", False),
+        ("length", "file_length", False),
         ("tag", "grouped_tag", False),
         ("d", "config_element", False),
         ("old_path", "prior_path", False),

@@ -1,4 +1,4 @@
-"""The candidates that say all that the present name does."""
+"""The candidates that say what the present name does, and no more unless it says nothing."""
 
 from __future__ import annotations
 
@@ -46,5 +46,8 @@ def is_faithful(old: str, new: str) -> bool:
         is_placeholder = len(before[0]) == 1 or before[0] in lexicon.VAGUE
         if is_placeholder and len(new) > len(old):
             return True
-    kept = (word for word in before if word not in ("is", "of"))
-    return "".join(before) == "".join(after) or all(_says(after, word) for word in kept)
+    if "".join(before) == "".join(after):
+        return True
+    before, after = (tuple(w for w in own if w not in ("is", "of")) for own in (before, after))
+    is_as_short = len(after) <= len(before) or meaning(after) == meaning(before)
+    return is_as_short and all(_says(after, word) for word in before)
