@@ -17,6 +17,13 @@ from codemark.languages.dialect import Dialect
 from codemark.languages.edits import Style
 from codemark.scheme.trees import spelling
 
+_EXPORT = re.compile(rb"(?m)^(class +)([A-Z][A-Z\d_]+)(?= +(?!final)\w+(?: final)?\s*[:{])")
+
+
+def _unexported(source: bytes) -> bytes:
+    """Blank the macro in `class API Name {`, which the grammar takes for a function."""
+    return _EXPORT.sub(lambda found: found[1] + b" " * len(found[2]), source)
+
 
 def _ranged(loop: Node) -> Iterator[Declared]:
     if (name := c.name_in(reach(loop, "declarator"))) and (body := reach(loop, "body")):
@@ -66,4 +73,5 @@ class CppMarking(c.CMarking):
 
     @functools.cached_property
     def dialect(self) -> Dialect:
-        return replace(c.DIALECT, fence=self.name, parse=parser_of(tree_sitter_cpp.language()))
+        parse = parser_of(tree_sitter_cpp.language())
+        return replace(c.DIALECT, fence=self.name, parse=lambda text: parse(_unexported(text)))

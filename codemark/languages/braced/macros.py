@@ -49,6 +49,8 @@ def facts(sources: Iterable[bytes]) -> frozenset[str]:
             own = set(re.findall(r"\w+", listed))
             mentions[name] |= set(_FREE_WORD.findall(body)) - own
             calls[name] |= set(re.findall(r"(\w+) *\(", body)) - own
+            if _QUOTING.fullmatch(body.strip()):  # Another name for such a macro.
+                quoting.add(name)
             labels = re.findall(r"(?:\.|->|::|\b(?:struct|union|enum|goto)\b)\s*(\w+)", body)
             if "#" in body or own.intersection(labels) or own & set(re.findall(r"(\w+) *\(", body)):
                 quoting.add(name)

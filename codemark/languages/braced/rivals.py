@@ -42,7 +42,13 @@ _LETTERS = {
     "number": {"n": "num number"},
     "pointer": {"p": "ptr"},
 }
-_SUFFIXES = {"text": "str text", "list": "list", "map": "map", "pointer": "ptr", "flag": "flag"}
+_SUFFIXES = {
+    "text": "str text",
+    "bytes": "bytes buf",
+    "map": "map",
+    "pointer": "ptr",
+    "flag": "flag",
+}
 _SHORTENED, _SPELLED_OUT, _QUALIFIED, _WORDY = 0.6, 0.3, 0.9, 1.4
 
 
@@ -60,6 +66,7 @@ def _sort_of(one: Declared, origin: Origin) -> str:
         "character": kind in ("char", "rune", "Character"),
         "number": _NUMBERS.fullmatch(kind) or origin.kind == "number" or origin.words == ("len",),
         "flag": kind in ("bool", "boolean") or origin.kind == "flag",
+        "bytes": kind in ("[]byte", "byte[]", "&[u8]", "Vec<u8>"),
         "list": _LISTS.fullmatch(kind) or origin.kind == "list",
         "map": _MAPS.fullmatch(kind),
     }
@@ -127,7 +134,7 @@ def _qualified(
     ):
         after += [(kind[-1], _QUALIFIED), (_SHORT.get(kind[-1], kind[-1]), _QUALIFIED)]
     is_a_value = said & {"value", "string", "object"} or words[0] in ("is", "has")
-    if not (after or is_a_value or singular(words[-1])) and sort != "array":
+    if not (after or is_a_value or singular(words[-1])) and sort not in ("array", "list"):
         after = [("val", _WORDY), ("value", _WORDY)]
     if words[0] in lexicon.MODIFIERS or words[0] in _LEADING or sort == "flag":
         before = []

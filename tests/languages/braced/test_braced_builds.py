@@ -9,7 +9,7 @@ from codemark.gate.builds import builds_of
 from codemark.languages import markable_for
 from codemark.rewrite.coverage import Instrumented
 from tests.languages.braced.test_braced_traps import NO_SOURCES, PROJECT
-from tests.rewrite.test_reflexion import ANY, C, rewrite  # noqa: F401
+from tests.rewrite.test_reflexion import C, rewrite  # noqa: F401
 
 GO = """package a
 
@@ -158,9 +158,10 @@ REWRITTEN = {
 def test_rewrite_mode(rewrite, needs, path):  # noqa: F811
     body, around, command = REWRITTEN[path]
     needs(command.split()[0])
-    good = body.replace("k", ANY).replace("s = s +", "s +=")
+    zeros = "|".join(f"({number} - {number})" for number in range(12))
+    good = body.replace("s = s + k", "s += k + {" + zeros + "}")
     run = rewrite({path: around.replace("BODY", body)}, path=path, command=command, refactor=good)
-    assert run.rewritten == 1 and "s += price" in run.text
+    assert run.rewritten == 1 and "s += k + (" in run.text
 
 
 PROBED = {
