@@ -158,10 +158,10 @@ REWRITTEN = {
 def test_rewrite_mode(rewrite, needs, path):  # noqa: F811
     body, around, command = REWRITTEN[path]
     needs(command.split()[0])
-    zeros = "|".join(f"({number} - {number})" for number in range(12))
-    good = body.replace("s = s + k", "s += k + {" + zeros + "}")
+    large = "|".join(map(str, range(100, 112)))  # So many that every key favours one.
+    good = body.replace("s = s + k", "s += k % {" + large + "}")
     run = rewrite({path: around.replace("BODY", body)}, path=path, command=command, refactor=good)
-    assert run.rewritten == 1 and "s += k + (" in run.text
+    assert run.rewritten == 1 and "s += k % 1" in run.text
 
 
 PROBED = {
