@@ -20,7 +20,7 @@ _KNOWN, _QUOTES, _WILD, _BRINGS = "macro ", "quotes ", "wild ", "brings "
 _DEFINE = re.compile(r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)(?:\(([^)]*)\))?(.*)")
 _NOISE = re.compile(r"""(?s)/\*.*?\*/|//[^\n]*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'""")
 _FREE_WORD = re.compile(r"(?<![\w.])(?<!->)[A-Za-z_]\w*")
-_LOOKS_LIKE_ONE = re.compile(r"[A-Z][A-Z\d_]{2,}|(?:Py|[a-z]+)_[A-Z][A-Z\d_]+")
+_LOOKS_LIKE_ONE = re.compile(r"[A-Z][A-Z\d_]+|(?:Py|[a-z]+)_[A-Z][A-Z\d_]+")
 _QUOTING = re.compile(
     r"(?i).*(assert|offsetof|container_of|_entry$|for_?each).*|g_(return|warn)_.*"
 )
@@ -107,7 +107,8 @@ def pins(node: Node, style: Style) -> Iterator[str]:
     known = _KNOWN + name in style.habits
     if known:
         yield from (name, *_brings(style.habits)[name])
-    is_run = above is not None and (above.type == "expression_statement" or _callee(above) == name)
-    is_run |= above is not None and above.type == "macro_type_specifier"
-    if name in _BLIND or _WILD + name in style.habits or (is_run and _is_foreign(name, known)):
+    stands_alone = above is not None and above.type == "expression_statement"
+    is_run = above is not None and (above.type == "macro_type_specifier" or _callee(above) == name)
+    is_foreign = (stands_alone and not known) or (is_run and _is_foreign(name, known))
+    if is_foreign or name in _BLIND or _WILD + name in style.habits:
         yield ANY_NAME

@@ -110,6 +110,12 @@ def test_neighbours_keep_one_name(project, keys, tmp_path):
             "int f(void) {\n  int val  = 1;\n  int more = 2;\n  return val + more;\n}",
             {"more"},
         ),
+        (".c", "int f(void) { int pos = 1; dSP; return pos; }", set()),
+        (
+            ".h",
+            "class API A {\n int cnt = 1;\n int f() { int val = cnt; return val; }\n};",
+            {"val"},
+        ),
         (".cs", "class A { int F(int val) { var sum = val; return sum; } }", {"sum"}),
     ],
 )
