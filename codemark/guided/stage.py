@@ -78,7 +78,7 @@ class Guide:
             self._markers[file] = Marker(file, signal, model, self._config, own, kept, suggestions)
         self._by_forms = {f: m for f, m in self._markers.items() if not f.language.is_steered}
         steered = [file for file in files if file.language.is_steered]
-        self._steered = steered and Steered(steered, self._config, signal, habits, suggestions)
+        self._steered = steered and Steered(steered, project, signal, habits, suggestions)
 
     @functools.cached_property
     def earlier_log10_p(self) -> float:

@@ -58,6 +58,14 @@ def test_the_mark_is_found_blind_and_with_the_registry_and_only_by_its_key(proje
     assert (root / "a.go").read_bytes() == marked
 
 
+def test_the_tests_beside_the_code_do_not_drown_its_mark(project, key):
+    noise = "".join(f"var case{n} = check({n}, {n * 7}, {n * 13})\n" for n in range(4000))
+    code = ledger(160).partition("func Settle80")
+    files = {"a.go": code[0], "b.go": "package ledger\n" + "".join(code[1:]), "a_test.go": noise}
+    mark(project({"codemark.toml": ""} | files), key)
+    assert codemark.verify(".", key=key).blind_log10_p <= -6
+
+
 def test_too_little_code_gets_plain_edits_and_a_notice(project, key, caplog):
     root = project({"codemark.toml": "", "a.go": ledger(2)})
     mark(root, key)
