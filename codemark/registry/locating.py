@@ -19,8 +19,8 @@ _COMMONEST = 40
 _WIDEST_GAP = 60
 _MISS = 0.3
 """What a foreign fingerprint inside a copy costs, where one of the unit's own gains 1."""
-_ENOUGH = 7.0
-_FEWEST_SHARED = 14
+_ENOUGH = 6.0
+_FEWEST_SHARED = 12
 _A_SHARED_GRAM, _A_NAME = 0.2, 0.7
 """What each adds to the weight. Many plain fingerprints tell something too, if little differs."""
 _NAMES_AT_MOST = 2.5
