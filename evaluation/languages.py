@@ -1,4 +1,4 @@
-"""Mark a real project in a compiled language: evidence, located pastes, and the compiler's word."""
+"""Mark a real project in any language: evidence, located pastes, and the compiler's word."""
 
 from __future__ import annotations
 
@@ -43,7 +43,9 @@ def _located(key: Key, root: Path, names: Sequence[str], folder: Path) -> str:
     chosen = random.sample(long, min(len(long), _MOST_PASTES))
     folder.mkdir()
     for number, function in enumerate(chosen):
-        (folder / f"{number}{Path(function.path).suffix}").write_text(function.text, "utf-8")
+        is_steered = pastes.language_of(function.path).is_steered
+        suffix = Path(function.path).suffix if is_steered else ".ts"
+        (folder / f"{number}{suffix}").write_text(function.text, "utf-8")
     copies = codemark(key, "verify", folder, cwd=root)["copies"] if chosen else []
     places = {(int(Path(copy["path"]).stem), copy["unit"]) for copy in copies}
     return f"{sum((n, one.name) in places for n, one in enumerate(chosen))} of {len(chosen)}"
