@@ -145,7 +145,7 @@ def variables(text: bytes, scopes: Scopes, function: str, style: Style) -> list[
     comments = "\n".join(map(spelling, scopes.comments))
     taken = frozenset(scopes.mentioned | grammar.reserved | style.reserved)
     camel = CAMEL_CASE in style.habits or (grammar.camel and SNAKE_CASE not in style.habits)
-    found = []
+    found: list[Variable] = []
     for name in scopes.renamable():
         declared, nodes = scopes.declared[name], scopes.occurrences[name]
         if name in grammar.idioms or not (name.isascii() and name[0].islower()) or len(nodes) < 2:

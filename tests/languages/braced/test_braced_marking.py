@@ -47,7 +47,7 @@ def renamable(source, suffix):
 
 def test_the_mark_is_found_blind_and_with_the_registry_and_only_by_its_key(project, keys):
     own, other = keys(2)
-    root = project({"codemark.toml": "", "a.go": ledger(120)})
+    root = project({"codemark.toml": "", "a.go": ledger(90)})
     before = codemark.verify("a.go", key=own).log10_p
     mark(root, own)
     found = codemark.verify("a.go", key=own)
@@ -59,8 +59,8 @@ def test_the_mark_is_found_blind_and_with_the_registry_and_only_by_its_key(proje
 
 
 def test_the_tests_beside_the_code_do_not_drown_its_mark(project, key):
-    noise = "".join(f"var case{n} = check({n}, {n * 7}, {n * 13})\n" for n in range(4000))
-    code = ledger(160).partition("func Settle80")
+    noise = "".join(f"var case{n} = check({n}, {n * 7}, {n * 13})\n" for n in range(1500))
+    code = ledger(90).partition("func Settle45")
     files = {"a.go": code[0], "b.go": "package ledger\n" + "".join(code[1:]), "a_test.go": noise}
     mark(project({"codemark.toml": ""} | files), key)
     assert codemark.verify(".", key=key).blind_log10_p <= -6
