@@ -83,8 +83,10 @@ def main() -> None:
             done = marked.run(*command, "pick", commit, "--mainline=1", "--no-tests")
             if done.returncode:  # As a maintainer would: take the unmarked files, and go on.
                 print(done.stdout + done.stderr)
-                names = marked.must("git", "diff", "--name-only", "--diff-filter=d", "-z", "HEAD")
-                marked.must("git", "checkout", commit, "--", *names.split("\0")[:-1])
+                names = marked.must("git", "diff", "--name-only", "--diff-filter=U", "-z")
+                marked.must(
+                    "git", "checkout", "--no-overlay", commit, "--", *names.split("\0")[:-1]
+                )
                 marked.must(*command, "pick", "--continue", "--no-tests")
             passes = marked.run(*tests).returncode == 0
             outcome = {

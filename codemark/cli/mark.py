@@ -103,8 +103,11 @@ def print_unmarked(result: MarkResult) -> None:
         units = counted(sum(file.units_unmarked for file in unmarked), "function")
         lines.append(f"{units} not marked yet; run `codemark mark`.")
     elif unchecked := sum(reason not in LEFT_OUT_BY_DEFAULT for _, reason in skipped):
-        checked = counted(len(result.files) - len(skipped), "file")
-        lines.append(f"Nothing is unmarked in {checked}; {unchecked:,} more went unchecked.")
+        checked = len(result.files) - len(skipped)
+        some = (
+            f"Nothing is unmarked in {counted(checked, 'file')}; {unchecked:,} more went unchecked."
+        )
+        lines.append(some if checked else "Nothing was checked.")
     else:
         lines.append("All code is marked.")
     print("\n".join(lines))

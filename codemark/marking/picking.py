@@ -36,6 +36,9 @@ def apply(request: Request, commit: str, mainline: int | None) -> list[Path]:
             picks.check_out(repository, path, result.data)
             resolved += [path] * result.is_clean
     picks.stage(repository, resolved)
+    for path, (base, ours) in picks.deleted(repository).items():
+        if merger.differ_in_marks_only(path, base, ours):
+            picks.remove(repository, path)
     return picks.unmerged(repository)
 
 

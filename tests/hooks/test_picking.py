@@ -157,6 +157,18 @@ def test_a_true_conflict_is_shown_unmarked_and_can_be_finished_or_undone(cut):
     assert tail(cut) == untouched and (cut.root / "notes.txt").exists()
 
 
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_a_deleted_file_goes_if_only_marks_have_changed_it(cut, is_edited):
+    if is_edited:
+        cut.save({"billing.py": cut.read("billing.py") + "MINE = 1\n"})
+    cut.git("switch", "main")
+    cut.git("rm", "billing.py")
+    cut.save()
+    cut.git("switch", "release/1")
+    cut.run("codemark", "pick", "main", ok=not is_edited)
+    assert (cut.root / "billing.py").exists() == is_edited
+
+
 def test_a_failure_loses_nothing(cut):
     fix(cut, CLASHING)
     cut.write({"billing.py": (edited := cut.read("billing.py") + "# mine\n")})

@@ -63,12 +63,14 @@ def test_merging_back_brings_the_mark_and_joins_the_records(marked, counts):
     assert [file["state"] for file in status(marked)["files"]] == ["marked", "marked"]
 
 
-def test_marking_at_build_time_leaves_the_repository_alone(repo, prices, tmp_path):
+def test_marking_at_build_time_adds_only_the_registry(repo, prices, tmp_path):
     repo.save({"prices.py": prices})
     repo.run("codemark", "mark", ".", "--output", tmp_path / "build")
     assert (tmp_path / "build/prices.py").read_text() != prices
     assert not (tmp_path / "build/.git").exists()
-    assert repo.git("status", "--porcelain") == ""
+    assert repo.git("status", "--porcelain") == "?? .codemark/\n"
+    state = sorted(path.name for path in (repo.root / ".codemark").iterdir())
+    assert state == [".gitattributes", ".gitignore", "registry"]
 
 
 def test_staged_and_since_choose_their_files(repo, prices, counts):
@@ -100,7 +102,10 @@ def test_a_ref_is_never_an_option(repo):
 
 def test_status_shows_what_has_changed_since(marked, counts):
     (before,) = status(marked)["files"]
-    assert (before["state"], before["log10_p"] < -1) == ("marked", True)
+    (blind,) = json.loads(
+        marked.run("codemark", "verify", "prices.py", "--blind", "--json", ok=None)
+    )["files"]
+    assert (before["state"], before["log10_p"]) == ("marked", blind["log10_p"])
     marked.write({"prices.py": marked.read("prices.py").replace("0.9", "0.8"), "counts.py": counts})
     result = status(marked)
     assert [(f["path"], f["state"], f["unmarked"]) for f in result["files"]] == [

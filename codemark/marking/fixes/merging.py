@@ -70,6 +70,9 @@ class Merger:
                 marks[unit.name, text] = marked
         return file.encode(apply_edits(file.source, edits)), marks
 
+    def differ_in_marks_only(self, path: Path, one: bytes, other: bytes) -> bool:
+        return self._unmarked(path, one)[0] == self._unmarked(path, other)[0]
+
     def with_marks_of(self, path: Path, data: bytes, marked: bytes) -> bytes:
         """Give each unit the mark that it has in `marked`, if it is otherwise the same there."""
         language = self._language(path)

@@ -101,6 +101,22 @@ def begin(repository: Repository, commit: str, mainline: int | None) -> dict[Pat
     return found
 
 
+def deleted(repository: Repository) -> dict[Path, tuple[bytes, bytes]]:
+    """The base's version and ours, of each file that the commit deletes and we have changed."""
+    return {
+        path: (
+            repository.run("cat-file", "blob", s[1][1]),
+            repository.run("cat-file", "blob", s[2][1]),
+        )
+        for path, s in _stages(repository).items()
+        if s.keys() == {1, 2} and s[1][0] == s[2][0] and s[1][0][:3] == "100"
+    }
+
+
+def remove(repository: Repository, path: Path) -> None:
+    repository.run("rm", "--quiet", "--force", "--", repository.name(path))
+
+
 def check_out(repository: Repository, path: Path, data: bytes) -> None:
     """Write a file from the form in which git stores it, with its line ends and filters."""
     blob = (
