@@ -165,6 +165,30 @@ def test_settings_steer_the_marker(bench, name, files, avoided, allowed):
     assert "cannot be read" not in opened.said
 
 
+@pytest.mark.parametrize(
+    ("imported", "manifest"),
+    [
+        ("eslint-config-house", {"exports": "./dist/rules.js"}),
+        ("eslint-config-house", {"exports": {".": "./dist/rules.js", "./lax": "./lax.js"}}),
+        ("eslint-config-house", {"exports": {"types": "./lax.js", "import": ["./dist/rules.js"]}}),
+        ("eslint-config-house", {"main": "dist/rules"}),
+        ("eslint-config-house/dist/rules", {}),
+        ("eslint-config-house/rules", {"exports": {".": "./lax.js", "./*": "./dist/*.js"}}),
+        ("@house/eslint-config/all", {"exports": {"./all": {"default": "./dist/rules.js"}}}),
+    ],
+)
+def test_a_shared_configuration_is_found_as_node_finds_it(bench, imported, manifest):
+    package = "@house/eslint-config" if imported.startswith("@") else "eslint-config-house"
+    files = {
+        "package.json": json.dumps(manifest),
+        "lax.js": "export default []",
+        "dist/rules.js": 'export default [{rules: {"no-negated-condition": "error"}}]',
+    }
+    installed = {f"node_modules/{package}/{name}": text for name, text in files.items()}
+    config = flat(f'import house from "{imported}"; export default house')
+    assert NEGATED in bench({"a.js": "\n", **config, **installed}, run_tests=False).avoided
+
+
 def test_every_objection_names_a_real_rule():
     tables = (python._RUFF_RULES, python._FLAKE8_RULES, python._PYLINT_RULES, javascript._RULES)
     variants = avoided_under([o for table in tables for o in table.values()], tool_runs=False)

@@ -139,6 +139,39 @@ def _objection(rule: str, setting: Any) -> Objection | None:
     return next((_RULES[key] for key in keys if key in _RULES), None)
 
 
+def _exported(exports: object, entry: str) -> Iterator[str]:
+    """The files that a manifest's `exports` gives for an entry such as `.` or `./strict`."""
+    if isinstance(exports, str):
+        yield exports
+    for member in exports if isinstance(exports, list) else ():
+        yield from _exported(member, entry)
+    for key, member in table(exports).items():
+        if not key.startswith("."):
+            yield from _exported(member, entry) if key != "types" else ()
+        elif found := re.fullmatch(re.escape(key).replace(r"\*", "(.+)"), entry):
+            stem = "".join(found.groups()[:1])
+            yield from (file.replace("*", stem) for file in _exported(member, entry))
+
+
+def _modules(sources: Sources, name: str, folder: Path) -> Iterator[Path]:
+    """The files that node might load for a shared configuration, the likeliest first."""
+    places = [(folder / name, ".")]
+    if not name.startswith("."):
+        places = []
+        for at in (folder, *folder.parents):
+            for full in (name, f"eslint-config-{name}", f"{name}/eslint-config"):
+                parts, length = full.split("/"), 1 + full.startswith("@")
+                package = at.joinpath("node_modules", *parts[:length])
+                places.append((package, "/".join([".", *parts[length:]])))
+    for package, entry in places:
+        exports = table(sources.data(package / "package.json")).get("exports")
+        yield from (package / file for file in _exported(exports, entry))
+        start = package / entry
+        main = table(sources.data(start / "package.json")).get("main") or "index.js"
+        for stem in (start, start / str(main)):
+            yield from (Path(f"{stem}{end}") for end in ("", ".js", ".json", "/index.js"))
+
+
 class _Rules:
     """The settings that apply to one file, as configurations are read from first to last."""
 
@@ -175,13 +208,9 @@ class _Rules:
     def _extend(self, name: str, folder: Path) -> None:
         if self.preset(name):
             return
-        packages = (name, f"eslint-config-{name}", f"{name}/eslint-config")
-        installed = (at / "node_modules" / p for at in (folder, *folder.parents) for p in packages)
-        for start in [folder / name] if name.startswith(".") else installed:
-            main = table(self._sources.data(start / "package.json")).get("main") or "index.js"
-            for file in (start, *(Path(f"{start}.{s}") for s in ("js", "json")), start / str(main)):
-                if os.path.isfile(file):
-                    return self.read(file.resolve())
+        for file in _modules(self._sources, name, folder):
+            if os.path.isfile(file):
+                return self.read(file.resolve())
 
     def _block(self, block: dict[str, Any], folder: Path) -> None:
         if not self._applies(block):
