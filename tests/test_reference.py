@@ -25,6 +25,7 @@ from codemark.languages import markable_for, rule_names
 from codemark.marking.registering import RegisterResult
 from codemark.marking.status import Status
 from codemark.project.config import Config
+from codemark.registry.stamps.stamping import StampResult
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")
@@ -119,7 +120,12 @@ def test_environment_variables():
     files = [*ROOT.glob("codemark/**/*.py"), *ROOT.glob("hooks/*.py")]
     source = "".join(path.read_text("utf-8") for path in files)
     named = set(re.findall(r'"([A-Z][A-Z_]*[A-Z])"', source))
-    set_by_codemark = {"CODEMARK_REAL_ROOT", "CODEMARK_COPY_ROOT", "CODEMARK_EXECUTED_LOG"}
+    set_by_codemark = {
+        "CODEMARK_REAL_ROOT",
+        "CODEMARK_COPY_ROOT",
+        "CODEMARK_EXECUTED_LOG",
+        "CODEMARK_PYTEST_PLAN",
+    }
     placeholders = {"CODEMARK_HITS"}
     ours = {name for name in named if name.startswith(("CODEMARK_", "GITHUB_", "CI_"))}
     assert ours - set_by_codemark - placeholders <= set(by_name("Environment")) <= named
@@ -151,6 +157,7 @@ def test_json_fields():
     results = {
         "mark": codemark.MarkResult,
         "register": RegisterResult,
+        "stamp": StampResult,
         "status": Status,
         "verify": codemark.VerifyResult,
         "audit-model": AuditResult,
