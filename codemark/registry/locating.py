@@ -55,7 +55,8 @@ class Match:
     def stands_alone(self) -> bool:
         """The less alike the two are, the more they must have in common."""
         alike = self.similarity
-        if self.density < 0.35 or self.shared < _FEWEST_SHARED * (0.5 if alike >= 0.8 else 1):
+        is_thin = self.density < 0.35 or (alike < 0.35 and self.density < 0.6)
+        if is_thin or self.shared < _FEWEST_SHARED * (0.5 if alike >= 0.8 else 1):
             return False
         told = self.weight + _A_NAME * self.names + _A_SHARED_GRAM * self.shared * alike**2
         return told * max(alike, self.density / 2) >= _ENOUGH

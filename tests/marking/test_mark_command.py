@@ -29,10 +29,11 @@ def snapshot(root):
     return {p.relative_to(root): p.read_bytes() for p in root.rglob("*") if p.is_file()}
 
 
-def test_example_is_marked_tested_and_verified(example, cli, keys):
+@pytest.mark.parametrize(("profile", "enough"), [((), -9), (("--profile", "dense"), -12)])
+def test_example_is_marked_tested_and_verified(example, cli, keys, profile, enough):
     assert cli("verify", "src").returncode == 1
     assert cli("mark", "src", "--check").returncode == 1
-    result = json.loads(cli("mark", "src", "--json").stdout)
+    result = json.loads(cli("mark", "src", *profile, "--json").stdout)
     assert (result["model"], "pytest" in result["test_command"]) == ("builtin", True)
     assert sum(file["tested"] for file in result["files"]) == 3
     assert (
@@ -41,7 +42,7 @@ def test_example_is_marked_tested_and_verified(example, cli, keys):
     verified = json.loads(cli("verify", "src", "--json").stdout)
     assert verified["verdict"] == "marked"
     assert verified["blind_log10_p"] == pytest.approx(result["log10_p"], abs=0.01)
-    assert verified["log10_p"] < -12 and verified["blind_log10_p"] < -6
+    assert verified["blind_log10_p"] < enough
     assert cli("mark", "src", "--check").returncode == 0
     assert cli("verify", "src", env={"CODEMARK_KEY": keys(2)[1].secret.hex()}).returncode == 1
 
