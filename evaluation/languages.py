@@ -74,7 +74,6 @@ def _trial(given: Any, folder: Path) -> dict[str, object]:
         "Dropped": sum(len(file["dropped"]) for file in files),
         "Check": _shell(given.check, root) if given.check else "not run",
         "Blind log10 p": informed["blind_log10_p"],
-        "Of marked files alone": codemark(key, "verify", *names, "--blind", cwd=root)["log10_p"],
         "With the registry": informed["log10_p"],
         "Pastes located": _located(key, root, names, folder / "pastes"),
         "Seconds": round(seconds),

@@ -16,7 +16,7 @@ from codemark.guided.habits import Habits
 from codemark.guided.marker import Reach
 from codemark.guided.steering import FURTHER, Effort, Steering
 from codemark.guided.suggestions import Suggestions
-from codemark.languages import markable_for
+from codemark.languages import markable_for, reader_for
 from codemark.languages.markable import read_source
 from codemark.project.discovery import Project
 from codemark.scheme.scanner import Scanner
@@ -64,12 +64,12 @@ class Steered:
                 break
 
     def _unmarked_beside(self) -> Iterator[tuple[bytes, Scanner]]:
-        """Tests and generated files in the same folders, which a copy of those would hold too."""
+        """Tests, generated files and prose in the same folders: a copy would hold them too."""
         folder, known = Path(os.path.commonpath(self._paths)), set(self._paths)
         for path in self._project.files:
             if path not in known and path.is_relative_to(folder):
-                if (language := markable_for(path)) and language.is_steered:
-                    yield read_source(path, _LARGEST), language.reader.scanner
+                if (reader := reader_for(path)) and not reader.rules:
+                    yield read_source(path, _LARGEST), reader.scanner
 
     def proposals(
         self, start: Mapping[UnitJob, Proposal], earlier: Sequence[Path], progress: Progress
