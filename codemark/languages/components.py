@@ -21,6 +21,7 @@ from codemark.languages.javascript.marking import JavaScriptMarking
 from codemark.languages.javascript.survey import JavaScriptSurvey
 from codemark.languages.markable import Markable, Survey
 from codemark.languages.naming.variables import Variable
+from codemark.project.walking import files_under
 from codemark.scheme.javascript.reader import JavaScript
 from codemark.scheme.reader import Reader
 from codemark.scheme.scanner import Scanner, Tokens
@@ -143,7 +144,10 @@ class ComponentMarking(Markable):
         return {**own, "template": b"" if _LABEL.match(source) else markup}
 
     def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
-        return _Survey(root, [path for path in files if name_of(path) == "javascript"], parameters)
+        """A component follows the habits of the project's modules, and is tested by them."""
+        everything = files_under(root, root) if root.is_dir() else []
+        modules = [path for path in everything if name_of(path) == "javascript"]
+        return _Survey(root, modules, parameters)
 
     def written(self, site: Site, style: Style) -> list[Edit]:
         return _marking(".js").written(site, style)

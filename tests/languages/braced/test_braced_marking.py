@@ -59,9 +59,10 @@ def test_the_mark_is_found_blind_and_with_the_registry_and_only_by_its_key(proje
 
 
 def test_the_tests_beside_the_code_do_not_drown_its_mark(project, key):
-    noise = "".join(f"var case{n} = check({n}, {n * 7}, {n * 13})\n" for n in range(1500))
-    code = ledger(90).partition("func Settle45")
-    files = {"a.go": code[0], "b.go": "package ledger\n" + "".join(code[1:]), "a_test.go": noise}
+    noise = "".join(f"var case{n} = check({n}, {n * 7}, {n * 13})\n" for n in range(3000))
+    head, *functions = ledger(200).split("\nfunc ")  # No file has enough by itself.
+    files = {f"a{n}.go": f"{head}\nfunc {text}" for n, text in enumerate(functions)}
+    files["a_test.go"] = noise
     mark(project({"codemark.toml": ""} | files), key)
     assert codemark.verify(".", key=key).blind_log10_p <= -6
 
