@@ -145,8 +145,7 @@ class ComponentMarking(Markable):
 
     def survey(self, root: Path, files: Sequence[Path], parameters: bool) -> Survey:
         """A component follows the habits of the project's modules, and is tested by them."""
-        everything = files_under(root, root) if root.is_dir() else []
-        modules = [path for path in everything if name_of(path) == "javascript"]
+        modules = [path for path in files_under(root, root) if name_of(path) == "javascript"]
         return _Survey(root, modules, parameters)
 
     def written(self, site: Site, style: Style) -> list[Edit]:

@@ -21,7 +21,7 @@ from codemark.languages.markable import Markable, Survey, Variation, read_source
 from codemark.languages.naming.variables import Variable, is_mentioned
 from codemark.languages.optout import OPTED_OUT, opts_out
 from codemark.languages.rewritable import function_name
-from codemark.project.discovery import files_under
+from codemark.project.walking import files_under
 from codemark.scheme.trees import descendants, first_error, line_start, spelling
 
 BEYOND_THE_GRAMMAR = "its syntax is beyond the grammar"
