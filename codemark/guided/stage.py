@@ -31,9 +31,11 @@ from codemark.scheme.space import Signal
 from codemark.scheme.table import Carriers
 
 _OWN_MARK = -3.0
-_CONCLUSIVE, _WITH_A_MARGIN, _AIM = -6.5, -10.0, -11.0
+_CONCLUSIVE, _WITH_A_MARGIN, _AIM = -6.5, -9.7, -10.3
 """For a plain project's log10 p. The aim leaves room for what the gate drops."""
 _BEYOND_DOUBT = -40.0
+_ENOUGH_CHOICES = 25
+"""With fewer, the registry cannot prove even a whole copy, so all blind evidence is welcome."""
 _ROUNDS = 3
 
 
@@ -123,10 +125,11 @@ class Guide:
     ) -> None:
         markers, signal, others = self._by_forms, self._signal, self._marked_earlier(earlier)
         further: set[UnitJob] = set()
+        is_registered = others or sum(len(self.choices(job)) for job in chosen) >= _ENOUGH_CHOICES
         for _ in range(_ROUNDS):
             stronger = dict(chosen)
             reached = strengthen(markers, signal, stronger, FOR_A_PROJECT, (_AIM, _AIM), others)
-            if is_worth_it := reached <= _CONCLUSIVE:
+            if is_worth_it := reached <= _CONCLUSIVE or not is_registered:
                 further |= {job for job in chosen if stronger[job].text != chosen[job].text}
             drops = sum(len(job.dropped) for job in chosen)
             self._admit(gate, stronger if is_worth_it else chosen)

@@ -36,7 +36,12 @@ FOR_A_FILE = (
     Effort(Reach.EAGER, adds=True),
     *[Effort(Reach.EAGER, adds=True, insists=True)] * 2,
 )
-FOR_A_PROJECT = (Effort(Reach.UNUSUAL), Effort(Reach.FELT), Effort(Reach.FELT, adds=True))
+FOR_A_PROJECT = (
+    Effort(Reach.UNUSUAL),
+    Effort(Reach.FELT),
+    Effort(Reach.FELT, adds=True),
+    Effort(Reach.FELT, adds=True, insists=True),
+)
 
 
 def target_of(file: FileJob) -> float:

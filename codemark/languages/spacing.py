@@ -93,6 +93,8 @@ def _between(source: bytes, above: Node, below: Node) -> Gap | None:
     lower = "comment" if comments else kinds[1]
     if (kinds[0], lower) == ("simple", "simple") or _ends_with_a_definition(above):
         return None  # Among simple statements, a blank line is what makes a paragraph.
+    if kinds[0] != "block" and below.type.startswith(("raise", "throw")):
+        return None  # What stands above it is its message.
     if source.endswith(b"\\\n", 0, top) or b"/*" in source[above.end_byte : top]:
         return None
     edit = Edit(top, top + len(lines[0]), b"") if is_blank else Edit(top, top, b"\n")

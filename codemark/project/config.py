@@ -18,7 +18,15 @@ from codemark.base.textfile import decode_any
 CONFIG_FILE = "codemark.toml"
 STATE_FOLDER = ".codemark"
 DEFAULT_MODEL = "Qwen/Qwen2.5-Coder-0.5B-Instruct"
-_PROJECT_FILES = ("pyproject.toml", "setup.py", "setup.cfg", "package.json", "pom.xml")
+_PROJECT_FILES = (
+    "pyproject.toml",
+    "setup.py",
+    "setup.cfg",
+    "package.json",
+    "pom.xml",
+    "go.mod",
+    "Cargo.toml",
+)
 _CHOICES = {
     "mode": ("guided", "rewrite"),
     "profile": ("plain", "dense"),

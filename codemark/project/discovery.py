@@ -27,7 +27,7 @@ _FOLDERS = {
 _BUILD_OUTPUT = ("build", "dist")
 _FILES = {
     "a test": re.compile(
-        r"test_.*|.*_tests?\.\w+|conftest\.py|.*\.(test|spec)\.\w+|test\.[cm]?[jt]s|.*Tests?\.java"
+        r"test_.*|.*_tests?\.\w+|conftest\.py|.*\.(test|spec|bench)\.\w+|test\.[cm]?[jt]s|.*Tests?\.java"
     ),
     "generated": re.compile(r".*_pb2(_grpc)?\.py|.*([._]generated|\.gen)\.\w+|_version\.py"),
     "a minified bundle": re.compile(r".*\.(min|bundle|chunk)\.[cm]?js"),

@@ -35,7 +35,7 @@ class Trials:
             if own := [self._dialects[job] for job in probed if job.file is file]:
                 first = source.index(b"\n") + 1 if source.startswith(b"#!") else 0
                 prelude, epilogue = own[0].prelude.encode(), own[0].epilogue.encode()
-                source = source[:first] + prelude + source[first:] + epilogue
+                source = own[0].prepare(source[:first] + prelude + source[first:] + epilogue)
             contents[file.path] = file.text.encode(source)
         return self._suite.problem(contents)
 

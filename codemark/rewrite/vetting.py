@@ -17,7 +17,7 @@ _KEEPS_ITS_KIND = (b"yield", b"await", b"global", b"nonlocal", b"static", b"goto
 _DECLARING_FIELDS = ("left", "name", "declarator", "parameter", "parameters", "alias", "pattern")
 _DECLARES = re.compile(
     r"declarat|parameter|pattern|^assignment$|^for_(statement|in_clause)$|named_expression"
-    r"|enhanced_for|function_definition"
+    r"|enhanced_for|function_definition|for_expression|foreach|var_spec"
 )
 _BINDS_A_FIELD = {"arrow_function": "parameter", "lambda_expression": "parameters"}
 _MEMBER_FIELDS = ("attribute", "field", "property")
@@ -43,6 +43,8 @@ def shape(root: Node) -> list[str]:
 
 
 def _declares(parent: Node, node: Node) -> bool:
+    if parent.type == "expression_list" and parent.next_sibling:
+        return parent.next_sibling.type == ":="
     if parent.type in _BINDS_A_FIELD:
         return node == parent.child_by_field_name(_BINDS_A_FIELD[parent.type])
     if parent.type == "for_in_statement":

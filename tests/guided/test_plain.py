@@ -33,10 +33,10 @@ def module(gaps):
 
 @pytest.fixture
 def outputs(project, keys, tmp_path):
-    """`outputs(text)` gives the text as several keys mark it."""
+    """`outputs(text)` gives the text as several keys mark it, too weakly to flip any form."""
 
     def mark(text, count=4, **others):
-        root = project({"a.py": text, "codemark.toml": "", **others})
+        root = project({"a.py": text, "codemark.toml": "strength = 0.4", **others})
         for key in keys(count):
             out = tmp_path / "out"
             codemark.mark(root / "a.py", key=key, model="builtin", run_tests=False, output=out)
@@ -52,7 +52,7 @@ def blank_lines_inside(text):
 @pytest.mark.parametrize("gap", ["", "\n"])
 def test_a_habit_of_spacing_is_kept(outputs, gap):
     text = module([gap] * 30)
-    marked = outputs(text, 2, **{"codemark.toml": "strength = 0.4"})  # Too little for any form.
+    marked = outputs(text, 2)
     assert set(map(blank_lines_inside, marked)) == {blank_lines_inside(text)}
 
 
@@ -111,6 +111,8 @@ def test_a_model_s_names_become_options(outputs, monkeypatch):
         ("pending", "waiting", False),
         ("result", "outcome", False),
         ("length", "file_length", False),
+        ("x", "item_count", False),
+        ("max_param_length", "max_parameter_len", False),
         ("tag", "grouped_tag", False),
         ("d", "config_element", False),
         ("old_path", "prior_path", False),
@@ -141,7 +143,13 @@ def test_it_goes_further_only_for_a_conclusive_mark(project, key, caplog):
         caplog.clear()
         return codemark.mark(path, key=key, model="builtin", run_tests=False)
 
-    root = project({"small.py": module([""] * 2), "large.py": inspect.getsource(argparse)})
+    root = project(
+        {
+            "small.py": module(["", "\n"] * 8),
+            "codemark.toml": 'disable = ["message-variable", "new-variable", "walrus"]',
+            "large.py": inspect.getsource(argparse),
+        }
+    )
     assert mark(root / "small.py").log10_p > -6 and "plain edits only" in caplog.text
     assert mark(root / "large.py").log10_p < -9 and "less usual" in caplog.text
     project({"later.py": module([""] * 3).replace("source", "store")})
@@ -189,3 +197,12 @@ def test_keywords_trade_places_only_where_nothing_can_tell(project, call, swaps)
     python, source = markable_for(path), path.read_bytes()
     style = python.survey(path.parent, [path], False).style(path, source)
     assert bool([*python.alternatives(python.units(source)[-1].text(source), style)]) == swaps
+
+
+def test_code_too_small_for_the_registry_gets_what_blind_evidence_it_can(project, key, caplog):
+    text = "".join(
+        f"def {word}(box):\n    return round(box.{word}_size, 2)\n\n\n" for word in WORDS
+    )
+    path = project({"a.py": text}) / "a.py"
+    codemark.mark(path, key=key, model="builtin", run_tests=False)
+    assert path.read_text() != text and "less usual" in caplog.text

@@ -34,8 +34,8 @@ def _says(words: Words, word: str) -> bool:
 def _is_padded(before: Words, after: Words) -> bool:
     """`compiled_pattern` and `config_element` are longer, and say nothing new."""
     added = set(after).difference(before)
-    is_generic = len(after) > 1 and after[-1] in added and (after[-1],) in lexicon.ROLES["item"]
-    return is_generic or any(word.endswith("ed") for word in added if len(after) > 1)
+    is_generic = any((singular(word) or word,) in lexicon.ROLES["item"] for word in added)
+    return len(after) > 1 and (is_generic or any(word.endswith("ed") for word in added))
 
 
 def is_faithful(old: str, new: str) -> bool:
@@ -50,4 +50,6 @@ def is_faithful(old: str, new: str) -> bool:
         return True
     before, after = (tuple(w for w in own if w not in ("is", "of")) for own in (before, after))
     is_as_short = len(after) <= len(before) or meaning(after) == meaning(before)
-    return is_as_short and all(_says(after, word) for word in before)
+    stems, new_stems = ({singular(word) or word for word in own} for own in (before, after))
+    is_one_change = len(stems - new_stems) <= 1
+    return is_as_short and is_one_change and all(_says(after, word) for word in before)

@@ -64,6 +64,8 @@ def _context(variable: Variable) -> set[str]:
 def _alternatives(variable: Variable, words: Words, index: int) -> Iterator[Proposal]:
     word, is_last = words[index], index == len(words) - 1 or words[index + 1].isdigit()
     context = _context(variable)
+    if word == "mins" or (word == "min" and index):  # As likely minutes as a minimum.
+        return
     for long in _look_up(lexicon.LONG_FORMS, word):
         if word not in ("max", "min", "config") or len(words) == 1:
             yield long, 0.0

@@ -9,7 +9,7 @@ from codemark.gate.builds import builds_of
 from codemark.languages import markable_for
 from codemark.rewrite.coverage import Instrumented
 from tests.languages.braced.test_braced_traps import NO_SOURCES, PROJECT
-from tests.rewrite.test_reflexion import C, rewrite  # noqa: F401
+from tests.rewrite.test_reflexion import ANY, C, rewrite  # noqa: F401
 
 GO = """package a
 
@@ -140,7 +140,14 @@ def test_the_projects_own_build_and_formatter_run(
 
 
 RUST_BODY = "\n    let mut s = 0;\n    for k in 0..n {\n        s = s + k;\n    }\n    s\n}"
+GO_BODY = "\n    s := 0\n    for k := 0; k < n; k++ {\n        s = s + k\n    }\n    return s\n}"
 REWRITTEN = {
+    "sum.go": (
+        GO_BODY,
+        'package main\n\nimport "os"\n\nfunc sum(n int) int {BODY\n'
+        "\nfunc main() { os.Exit(sum(4) - 6) }\n",
+        "go run sum.go",
+    ),
     "sum.cpp": (
         C,
         "int sum(int n) {BODY\nint main() { return sum(4) - 6; }\n",
@@ -158,10 +165,9 @@ REWRITTEN = {
 def test_rewrite_mode(rewrite, needs, path):  # noqa: F811
     body, around, command = REWRITTEN[path]
     needs(command.split()[0])
-    large = "|".join(map(str, range(100, 112)))  # So many that every key favours one.
-    good = body.replace("s = s + k", "s += k % {" + large + "}")
+    good = body.replace("k", ANY).replace("s = s +", "s +=")
     run = rewrite({path: around.replace("BODY", body)}, path=path, command=command, refactor=good)
-    assert run.rewritten == 1 and "s += k % 1" in run.text
+    assert run.rewritten == 1 and "s += price" in run.text
 
 
 PROBED = {

@@ -13,6 +13,11 @@ def _mirroring(site: Site) -> Felt:
     return MUCH if site.parts[0] in RELATIONAL else NOT
 
 
+def _commuting(site: Site) -> Felt:
+    """`depth * -1` hides the sign."""
+    return MUCH if any(part.type == "unary_expression" for part in site.parts) else NOT
+
+
 FLIPS = {
     "default-value": Flip(choices.default_value, 2.0, (LITTLE, LITTLE)),
     "conditional-assignment": Flip(choices.conditional_assignment, 3.0, (LITTLE, LITTLE)),
@@ -29,7 +34,7 @@ FLIPS = {
     "operand-order": Flip(orders.operand_order, 1.0),
     "comparison-order": Flip(orders.comparison_order, 2.0, _mirroring),
     "compound-assignment": Flip(expressions.compound_assignment, 3.0, (NOT, MUCH)),
-    "factor-order": Flip(orders.factor_order, 1.0),
+    "factor-order": Flip(orders.factor_order, 1.0, _commuting),
     "extremum-order": Flip(orders.extremum_order, 1.0),
     "increment": Flip(expressions.increment, 2.0),
     "case-order": Flip(orders.case_order, 1.0),

@@ -73,7 +73,9 @@ def message_variable(
             raise Unsafe
         return writer.replace(before, node, _wrapped(writer, style, head, message, tail))
     elsewhere = document.words(0, function.start) + document.words(function.end, 1 << 60)
-    for name in _NAMES:
+    # `message` beside a `msg` that is something else would be taken for it.
+    is_confusable = not all(_only_for_messages(function, name) for name in _NAMES[:2])
+    for name in _NAMES[2 * is_confusable :]:
         free = name.decode() not in style.reserved and name not in elsewhere
         if free and _only_for_messages(function, name):
             lines = _wrapped(writer, style, name + b" = ", message, b"")
