@@ -21,6 +21,8 @@ _STILTED = frozenset(
 
 def _spellings(word: str) -> set[str]:
     stem = singular(word) or word
+    if stem in lexicon.DOUBTFUL:
+        return {stem}
     alike = (other for group in _ALIKE if stem in group for other in group)
     longer = (*lexicon.LONG_FORMS.get(stem, [])[:2], *lexicon.AMBIGUOUS.get(stem, []))
     return {meaning((other,)) for other in (stem, *alike)} | set(map(meaning, longer))
@@ -28,7 +30,9 @@ def _spellings(word: str) -> set[str]:
 
 def _says(words: Words, word: str) -> bool:
     stems = [singular(one) or one for one in words]
-    return not _spellings(word).isdisjoint([meaning(tuple(stems)), *(meaning((s,)) for s in stems)])
+    return not _spellings(word).isdisjoint(
+        [*stems, meaning(tuple(stems)), *(meaning((s,)) for s in stems)]
+    )
 
 
 def _is_padded(before: Words, after: Words) -> bool:

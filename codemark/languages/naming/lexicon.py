@@ -46,6 +46,8 @@ VAGUE = _SETS["vague"]
 """Names that say so little that one taken from the variable's role loses nothing."""
 UNSPECIFIC = _SETS["unspecific"]
 """Words that would add nothing in front of a name."""
+DOUBTFUL = _SETS["doubtful"]
+"""Abbreviations that usually mean one thing, but not always: `perms`, `cur`, `ws`."""
 GETTERS = _SETS["getters"]
 PARTICLES = _SETS["particles"]
 CATEGORIES = _SETS["categories"]
