@@ -13,6 +13,7 @@ from codemark.scheme.sites import Site
 
 ONE_OF_MANY = "a module among others"
 """A habit. Such a file shares its project's evidence, so no name is made wordier for its sake."""
+DENSE = "the profile is dense"
 
 
 class Edit(NamedTuple):

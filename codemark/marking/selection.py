@@ -11,6 +11,7 @@ from codemark.base.errors import CodemarkError
 from codemark.base.textfile import TextFile
 from codemark.gate.jobs import FileJob, Proposal, UnitJob
 from codemark.languages import markable_for, name_of
+from codemark.languages.edits import DENSE
 from codemark.languages.markable import Markable, Survey
 from codemark.languages.optout import OPTED_OUT
 from codemark.marking import scope
@@ -155,6 +156,8 @@ class Selection:
                     self.root, peers, self.config.rename_parameters
                 )
             file.style = surveys[name].style(file.path, file.text.source)
+            if self.config.profile == "dense":
+                file.style = replace(file.style, habits=file.style.habits | {DENSE})
             if self.config.line_length:
                 file.style = replace(file.style, line_length=self.config.line_length)
             for job in file.pending:

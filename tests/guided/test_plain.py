@@ -209,3 +209,15 @@ def test_code_too_small_for_the_registry_gets_what_blind_evidence_it_can(project
     path = project({"a.py": text}) / "a.py"
     codemark.mark(path, key=key, model="builtin", run_tests=False)
     assert path.read_text() != text and "less usual" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("profile", "head", "renames"),
+    [("plain", "", False), ("dense", "", True), ("dense", "export ", False)],
+)
+def test_a_script_s_parameters_change_only_when_dense(project, keys, profile, head, renames):
+    text = head + "function longest(arr) {\n  return arr.slice(1).sort().length;\n}\n"
+    path = project({"a.js": text}) / "a.js"
+    options = {"model": "builtin", "run_tests": False, "diff": True, "profile": profile}
+    diffs = [codemark.mark(path, key=key, **options).files[0].diff or "" for key in keys(3)]
+    assert any(f"-{head}function" in diff for diff in diffs) == renames

@@ -42,3 +42,8 @@ def may_be_false(name: str) -> str:
 def is_any(name: str) -> str:
     """Somewhere the project declares this name with the type `any`."""
     return f"{name} may be any"
+
+
+def only_called(name: str) -> str:
+    """A plain script's function. Other scripts may call it too, but only by position."""
+    return f"{name} is only called"

@@ -7,7 +7,7 @@ import re
 from tree_sitter import Node
 
 from codemark.base.identifiers import split
-from codemark.languages.edits import ONE_OF_MANY, Style
+from codemark.languages.edits import DENSE, ONE_OF_MANY, Style
 from codemark.languages.javascript import habits, jsdoc
 from codemark.languages.javascript.hazards import is_quoted
 from codemark.languages.javascript.inference import takes_a_name
@@ -167,8 +167,9 @@ def _join_series(own: list[Variable], names: list[str]) -> list[Variable]:
 
 def variables(parsed: Parsed, style: Style) -> list[Variable]:
     found: list[Variable] = []
+    kinds = (habits.hidden, habits.only_called) if DENSE in style.habits else (habits.hidden,)
     visibility = Visibility(
-        parsed.document.root, lambda name: habits.hidden(name.decode()) in style.habits
+        parsed.document.root, lambda name: any(k(name.decode()) in style.habits for k in kinds)
     )
     for piece in () if parsed.document.root.has_error else parsed.pieces:
         functions = functions_of(parsed, piece)

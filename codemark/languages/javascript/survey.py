@@ -164,7 +164,11 @@ class JavaScriptSurvey(Survey):
         private |= path.suffix.lower() in (".mjs", ".cjs", ".mts", ".cts")
         private |= dialect == JAVASCRIPT and self._is_in_a_package_of_modules(path)
         names = Visibility(root, lambda _: private).hidden_names()
-        return {habits.hidden(name.decode()) for name in names}
+        found = {habits.hidden(name.decode()) for name in names}
+        if not private and dialect == JAVASCRIPT:
+            called = Visibility(root, lambda _: True).hidden_names()
+            found |= {habits.only_called(name.decode()) for name in called}
+        return found
 
     def style(self, path: Path, source: bytes) -> Style:
         found = self._habits | _manner(source) | self._hidden(path, source)
