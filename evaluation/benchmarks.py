@@ -77,7 +77,7 @@ class Benchmark:
         informed = []
         for key in keys:
             with _without_node(), on_disk({}) as folder:
-                registry = folder / "registry"
+                (registry := folder / "registry").touch()
                 texts = self.corpus.marked(key, model=model, profile=profile, registry=registry)
                 informed.append(
                     [informed_log10_p(t, key, registry) for t in (texts, self.corpus.texts)]

@@ -26,7 +26,7 @@ import numpy as np
 
 from codemark.languages import by_suffix
 from codemark.verifying import archives, limits, reading
-from codemark.verifying.passages import readable
+from codemark.verifying.passages import cleaned_lines, readable
 from codemark.verifying.suspects import Suspect
 from evaluation.corpora import standard_library
 
@@ -55,7 +55,7 @@ def check_text(data: bytes, suffix: str) -> None:
             assert token and data.startswith(token, start)
     with contextlib.suppress(reading.Unread):
         carriers = reading.read(data, suffix, True)[1]
-        lines = (readable(data, suffix) or ("",))[0].count("\n") + 2
+        lines = len(cleaned_lines(*readable(data, suffix) or ("", suffix), True)) + 1
         assert len(np.unique(carriers.digest)) == len(carriers)
         assert np.all((carriers.line >= 1) & (carriers.line <= carriers.end_line))
         assert np.all(carriers.end_line <= lines)

@@ -125,7 +125,9 @@ class Guide:
     ) -> None:
         markers, signal, others = self._by_forms, self._signal, self._marked_earlier(earlier)
         further: set[UnitJob] = set()
-        is_registered = others or sum(len(self.choices(job)) for job in chosen) >= _ENOUGH_CHOICES
+        is_registered = (
+            any(others) or sum(len(self.choices(job)) for job in chosen) >= _ENOUGH_CHOICES
+        )
         for _ in range(_ROUNDS):
             stronger = dict(chosen)
             reached = strengthen(markers, signal, stronger, FOR_A_PROJECT, (_AIM, _AIM), others)

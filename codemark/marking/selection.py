@@ -136,12 +136,18 @@ class Selection:
         return Project(self.root, self.config, list(found | self.everything), self.left_out)
 
     def marked_elsewhere(self, *, whole: bool) -> list[Path]:
-        """The recorded files with nothing to mark: in the `whole` project, or among those taken."""
+        """The files with nothing to mark that count towards the project's blind evidence.
+
+        They are the recorded ones, of the `whole` project or among those taken, and generated
+        ones that lie among the marked: a copy has those too, and they dilute its mark.
+        """
         busy = {file.path for file in self.files if file.open_units}
         listed = filter(self.record.lists, self.project.files if whole else ())
-        return [
-            path for path in dict.fromkeys([*sorted(self.recorded), *listed]) if path not in busy
-        ]
+        folders = {path.parent for path in busy}
+        skipped = (path for path, why in self.skipped.items() if why == "generated")
+        beside = [path for path in skipped if path.parent in folders]
+        found = dict.fromkeys([*beside, *sorted(self.recorded), *listed])
+        return [path for path in found if path not in busy]
 
     def survey(self) -> None:
         """Give each file its style, and freeze the units that other code depends on."""

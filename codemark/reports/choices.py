@@ -28,6 +28,8 @@ _RULES = {
     "assigning inside a condition, or before it": "walrus",
     "a short function as an expression, or as a block": "arrow-body",
     "the short or the long way to update a variable": "compound-assignment",
+    "the order of two declarations or fields": "declaration-order field-order",
+    "a variable declared with “var”, or with “:=”": "var-keyword",
     "the order of two factors": "factor-order",
     "“++” before a variable, or after it": "increment",
 }

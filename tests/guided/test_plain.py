@@ -5,6 +5,7 @@ import inspect
 import re
 import subprocess
 import sys
+import tarfile
 
 import pytest
 
@@ -221,3 +222,11 @@ def test_a_script_s_parameters_change_only_when_dense(project, keys, profile, he
     options = {"model": "builtin", "run_tests": False, "diff": True, "profile": profile}
     diffs = [codemark.mark(path, key=key, **options).files[0].diff or "" for key in keys(3)]
     assert any(f"-{head}function" in diff for diff in diffs) == renames
+
+
+def test_generated_neighbours_are_allowed_for(project, key):
+    generated = "# This file is generated. Do not edit.\n" + inspect.getsource(tarfile)
+    root = project({"own.py": inspect.getsource(argparse), "made.py": generated})
+    codemark.mark(root, key=key, model="builtin", run_tests=False)
+    assert (root / "made.py").read_text() == generated
+    assert codemark.verify(root, key=key, blind=True).log10_p < -9

@@ -68,11 +68,12 @@ def test_a_gguf_file_loads_with_its_weights_and_chat_template(gguf_file):
     assert model.tokenizer.chat_template
 
 
-def test_a_real_model_marks_the_example(example, key, distilgpt2):
-    result = codemark.mark("src", key=key, model=distilgpt2)
+@pytest.mark.parametrize(("profile", "enough"), [("plain", -9), ("dense", -12)])
+def test_a_real_model_marks_the_example(example, key, distilgpt2, profile, enough):
+    result = codemark.mark("src", key=key, model=distilgpt2, profile=profile)
     assert result.model == distilgpt2
     assert all(not file.left_alone for file in result.files)
-    assert codemark.verify("src", key=key).log10_p < -12
+    assert codemark.verify("src", key=key, blind=True).log10_p < enough
 
 
 def test_a_function_longer_than_the_context_is_marked_to_its_end(project, key, distilgpt2):
@@ -82,7 +83,7 @@ def test_a_function_longer_than_the_context_is_marked_to_its_end(project, key, d
         for n in letters
     )
     root = project({"long.py": "def f(table, rows):\n" + "".join(steps) + "    return rows\n"})
-    codemark.mark("long.py", key=key, model=distilgpt2, run_tests=False)
+    codemark.mark("long.py", key=key, model=distilgpt2, profile="dense", run_tests=False)
     assert "_index" in "".join((root / "long.py").read_text().splitlines()[-40:])
 
 
