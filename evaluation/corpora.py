@@ -105,4 +105,4 @@ UNTUNED = (
     Project("simpy", "4.1.1", "src"),
     Project("pyvisa", "1.15.0", "pyvisa/resources"),
 )
-"""No rule, threshold or list of idioms was fitted to these."""
+"""Kept out of tuning, but for a few readability rules and the threshold for locating."""

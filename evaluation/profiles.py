@@ -1,4 +1,4 @@
-"""Both profiles side by side, on projects that neither was tuned on."""
+"""Both profiles side by side, on real packages."""
 
 from __future__ import annotations
 
