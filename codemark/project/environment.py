@@ -18,6 +18,7 @@ GIT_STATE = frozenset(
     GIT_IMPLICIT_WORK_TREE GIT_GRAFT_FILE GIT_SHALLOW_FILE GIT_QUARANTINE_PATH GIT_REFLOG_ACTION
     GIT_INTERNAL_SUPER_PREFIX GIT_CONFIG""".split()
 )
+_API_KEY_VARIABLE = "CODEMARK_API_KEY"
 _HOOK_STATE = re.compile(r"PRE_COMMIT(_(?!HOME$).*)?")
 _BIN = "Scripts" if sys.platform == "win32" else "bin"
 
@@ -53,8 +54,8 @@ def child_environment(key: Key | None = None) -> dict[str, str]:
 
 
 def project_environment(root: Path, environment: Mapping[str, str]) -> dict[str, str]:
-    """The environment, with the project's own virtual environment active if none is."""
-    changed = dict(environment)
+    """For tests and tools: no API key, and the project's virtual environment if none is active."""
+    changed = {name: value for name, value in environment.items() if name != _API_KEY_VARIABLE}
     for name in () if "VIRTUAL_ENV" in changed else (".venv", "venv", "env"):
         if (root / name / "pyvenv.cfg").is_file():
             changed["VIRTUAL_ENV"] = str(root / name)
