@@ -91,9 +91,3 @@ def detect_test_commands(
         commands.append(_python_command(root, files, environment))
     scripts = [path for path in marked if name_of(path) in BY_NPM]
     return list(filter(None, [*commands, *_npm_commands(root, scripts, environment)]))
-
-
-def detect_test_command(
-    root: Path, files: Sequence[Path], marked: Sequence[Path], environment: Mapping[str, str]
-) -> str | None:
-    return " && ".join(detect_test_commands(root, files, marked, environment)) or None

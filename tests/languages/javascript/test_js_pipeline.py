@@ -8,7 +8,7 @@ import pytest
 
 import codemark
 from codemark.base.errors import CodemarkError
-from codemark.gate.detection import detect_test_command
+from codemark.gate.detection import detect_test_commands
 from codemark.languages import markable_for
 
 WORDS = "alpha bravo charlie delta foxtrot hotel india juliet kilo lima november oscar".split()
@@ -66,36 +66,39 @@ def test_the_gate_runs_npm_test_and_keeps_what_it_rejects(project, key):
 
 
 @pytest.mark.parametrize(
-    ("files", "command"),
+    ("files", "commands"),
     [
-        ({}, None),
-        ({"package.json": manifest(test='echo "Error: no test specified" && exit 1')}, None),
-        ({"package.json": manifest(test="jest")}, "npm test"),
-        ({"package.json": manifest(test="jest", pretest="eslint .")}, "npm test --ignore-scripts"),
+        ({}, []),
+        ({"package.json": manifest(test='echo "Error: no test specified" && exit 1')}, []),
+        ({"package.json": manifest(test="jest")}, ["npm test"]),
+        (
+            {"package.json": manifest(test="jest", pretest="eslint .")},
+            ["npm test --ignore-scripts"],
+        ),
         (
             {"package.json": manifest(test="jest", pretest="tsc")},
-            "npm run pretest && npm test --ignore-scripts",
+            ["npm run pretest", "npm test --ignore-scripts"],
         ),
-        ({"web/package.json": manifest(test="jest")}, "npm --prefix web test"),
+        ({"web/package.json": manifest(test="jest")}, ["npm --prefix web test"]),
     ],
 )
-def test_the_test_command(project, files, command):
+def test_the_test_commands(project, files, commands):
     root = project({"web/a.ts": "", **files})
-    assert detect_test_command(root, [], [root / "web/a.ts"], os.environ) == command
+    assert detect_test_commands(root, [], [root / "web/a.ts"], os.environ) == commands
 
 
 def test_a_mixed_project_runs_both_suites(project):
     root = project({"package.json": manifest(test="jest"), "test_a.py": ""})
-    command = detect_test_command(
+    python, script = detect_test_commands(
         root, [root / "test_a.py"], [root / "a.py", root / "a.js"], os.environ
     )
-    assert command.endswith("-m pytest -x -q && npm test")
+    assert python.endswith("-m pytest -x -q") and script == "npm test"
 
 
 def test_a_broken_manifest_is_a_one_line_error(project):
     root = project({"package.json": "{"})
     with pytest.raises(CodemarkError, match=r"package\.json is not a valid manifest"):
-        detect_test_command(root, [], [root / "a.js"], os.environ)
+        detect_test_commands(root, [], [root / "a.js"], os.environ)
 
 
 def test_what_is_not_the_projects_own_source_is_skipped(project, key):
