@@ -26,7 +26,6 @@ _NEGATED = Objection(
 )
 _RESHAPED = f"{MORE_STATEMENTS} else-after-exit else-if-after-exit arrow-body:1"
 _PADDED = Objection("blank-line", f"{_RESHAPED} statement-order exit-order")
-_SORTED = Objection("property-order:0")
 _NEW_VARIABLE = Objection("new-variable:1")
 _TERNARY = Objection("conditional-assignment:1 conditional-return:1")
 _LONGER = Objection(sometimes=f"{_RESHAPED} blank-line:1")
@@ -64,10 +63,6 @@ _RULES = {
     "prefer-immediate-return": _NEW_VARIABLE,
     "prefer-nullish-coalescing": Objection(sometimes="default-value"),
     "prefer-ternary": Objection("conditional-assignment:0 conditional-return:0 else-after-exit:1"),
-    "sort-destructure-keys": _SORTED,
-    "sort-keys": _SORTED,
-    "sort-keys-fix": _SORTED,
-    "sort-objects": _SORTED,
     "sort-switch-case": Objection("case-order"),
     "vars-on-top": _NEW_VARIABLE,
     "noContinue": Objection("guard-clause:1"),
@@ -79,7 +74,6 @@ _RULES = {
     "useConsistentArrowReturn": Objection("arrow-body:1"),
     "useShorthandAssign": Objection("compound-assignment:1"),
     "useSimplifiedLogicExpression": Objection("de-morgan:0"),
-    "useSortedKeys": _SORTED,
 }
 _ON = "error"
 _NO_ELSE = {"no-else-return": [_ON, {"allowElseIf": False}]}
@@ -109,11 +103,9 @@ _PRESETS = {
     r".*sonarjs\W.*recommended.*": _on(
         "sonarjs/prefer-immediate-return sonarjs/cognitive-complexity"
     ),
-    r".*perfectionist\W.*recommended.*": _on(
-        "perfectionist/sort-objects perfectionist/sort-switch-case"
-    ),
+    r".*perfectionist\W.*recommended.*": _on("perfectionist/sort-switch-case"),
     r"eslint:all|(eslint|js|eslintjs|pluginjs)\.configs\.all": _on(
-        f"{_SHORTHAND} no-negated-condition no-else-return no-continue no-ternary sort-keys "
+        f"{_SHORTHAND} no-negated-condition no-else-return no-continue no-ternary "
         "one-var logical-assignment-operators max-statements max-lines-per-function"
     ),
 }
