@@ -11,7 +11,7 @@ from codemark.languages import rule_names
 
 NEW, ELSE, MESSAGE = ("new-variable", 1), ("else-after-exit", 1), ("message-variable", 0)
 IF, SPLIT, NEGATED = ("conditional-assignment", 0), ("split-guard", 0), ("branch-order", 1)
-BLOCK, SORTED, BLANK = ("arrow-body", 1), ("property-order", 0), ("blank-line", 0)
+BLOCK, SORTED, BLANK = ("arrow-body", 1), ("case-order", 0), ("blank-line", 0)
 ELSE_IF, DEFAULT = ("else-if-after-exit", 1), ("default-value", 1)
 HOOK = "repos:\n- repo: x\n  hooks:\n  - id: {}\n"
 
@@ -76,6 +76,8 @@ PYTHON = [
         [SPLIT],
     ),
     ({"pyrightconfig.json": "{ // strict\n}"}, [DEFAULT, ("default-value", 0)], [ELSE]),
+    ({"pyproject.toml": "[tool.ty.rules]"}, [DEFAULT], [ELSE]),
+    ({"Makefile": "types:\n\tuvx ty check\n"}, [DEFAULT], []),
     ({"Makefile": "lint:\n\t@uv run mypy src\n"}, [DEFAULT], []),
     ({".coveragerc": "[report]\nfail_under = 95"}, [SPLIT], [NEW]),
     ({".coveragerc": "[report]\nfail_under = 0\n# fail_under = 90"}, [], [SPLIT]),
@@ -96,7 +98,8 @@ JAVASCRIPT = [
     ),
     (
         flat("""export default [unicorn.configs["flat/recommended"],
-            { files: ["test/**"], rules: { "sort-keys": 2, "unicorn/prefer-ternary": 0 } },
+            { files: ["test/**"], rules: {
+                "perfectionist/sort-switch-case": 2, "unicorn/prefer-ternary": 0 } },
             { files: ["**/*.{js,ts}"], rules: { "unicorn/no-negated-condition": "off" } }]"""),
         [IF],
         [NEGATED, SORTED],
@@ -126,8 +129,10 @@ JAVASCRIPT = [
     ),
     (
         {
-            ".eslintrc.json": '{"rules": {"sort-keys": 2, "no-else-return": 2}}',
-            "src/.eslintrc.json": '{"overrides": [{"files": "*.js", "rules": {"sort-keys": 0}}]}',
+            ".eslintrc.json": """{"rules": {
+                "perfectionist/sort-switch-case": 2, "no-else-return": 2}}""",
+            "src/.eslintrc.json": """{"overrides": [
+                {"files": "*.js", "rules": {"perfectionist/sort-switch-case": 0}}]}""",
         },
         [ELSE],
         [SORTED],
@@ -135,7 +140,8 @@ JAVASCRIPT = [
     (
         {
             "package.json": '{"eslintConfig": {"extends": "house"}}',
-            "node_modules/eslint-config-house/index.js": 'exports.rules = {"sort-keys": "error"}',
+            "node_modules/eslint-config-house/index.js": """exports.rules = {
+                "perfectionist/sort-switch-case": "error"}""",
         },
         [SORTED],
         [],
@@ -192,7 +198,7 @@ def test_a_shared_configuration_is_found_as_node_finds_it(bench, imported, manif
 def test_every_objection_names_a_real_rule():
     tables = (python._RUFF_RULES, python._FLAKE8_RULES, python._PYLINT_RULES, javascript._RULES)
     variants = avoided_under([o for table in tables for o in table.values()], tool_runs=False)
-    assert {rule for rule, _ in variants} <= rule_names() | {"blank-line", "property-order"}
+    assert {rule for rule, _ in variants} <= rule_names()
 
 
 def test_ruffs_rules_are_as_ruff_describes_them():

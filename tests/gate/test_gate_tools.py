@@ -42,6 +42,8 @@ PYTHON_TOOLS = [
     ("pylint", {".pylintrc": "[MAIN]\ndisable=C"}, UNUSED, "unused-variable"),
     ("mypy", {"setup.cfg": "[mypy]\ninstall_types=1\nnon_interactive=1"}, MISTYPED, "operator"),
     ("pyright", {"pyrightconfig.json": "{}"}, MISTYPED, "reportOperatorIssue"),
+    ("ty", {"ty.toml": "terminal.output-format = 'github'"}, MISTYPED, "unsupported-operator"),
+    ("ty", {"Makefile": "types:\n\tuvx ty check --fix ."}, MISTYPED, "unsupported-operator"),
 ]
 
 
@@ -225,3 +227,12 @@ def test_the_key_never_reaches_a_tool(bench, project, key, monkeypatch, tmp_path
     fake_eslint(project, f"env > {tmp_path}/seen; echo []")
     bench({"lib.js": SCRIPT})
     assert key.secret.hex() not in (tmp_path / "seen").read_text()
+
+
+def test_the_api_key_reaches_neither_a_tool_nor_the_tests(bench, project, monkeypatch, tmp_path):
+    monkeypatch.setenv("CODEMARK_API_KEY", "sk-0123456789")
+    fake_eslint(project, f"env > {tmp_path}/tool; echo []")
+    bench({"lib.js": SCRIPT}, test_command=f"env > {tmp_path}/tests")
+    for name in ("tool", "tests"):
+        seen = (tmp_path / name).read_text()
+        assert "PATH=" in seen and "sk-0123456789" not in seen

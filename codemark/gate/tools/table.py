@@ -181,6 +181,20 @@ TOOLS = (
         objections=javascript.xo,
     ),
     Tool(
+        "ty",
+        "python",
+        "ty.toml pyproject.toml:tool.ty",
+        "check --output-format=concise --color=never --no-progress --force-exclude",
+        "--config-file= --config= -c= --python-version= --python-platform= --extra-search-path= "
+        "--error= --warn= --ignore= --exclude=",
+        by_pattern(
+            r"^NAME:(?P<line>\d+):\d+: (?:error|warning)\[(?P<code>[\w-]+)\] (?P<message>.*)"
+        ),
+        objections=lambda sources, path: [INFERRED_TYPES],
+        whole=lambda sources, place: "" if place else None,
+        environment={"UV_OFFLINE": "1"},  # With TY_UV set, it has uv prepare environments.
+    ),
+    Tool(
         "mypy",
         "python",
         "mypy.ini:mypy .mypy.ini:mypy pyproject.toml:tool.mypy setup.cfg:mypy",
