@@ -55,7 +55,9 @@ class OriginalsFile:
         text = decode_any(data)
         for version in re.findall(r"^# codemark originals, format (\d+)", text, re.MULTILINE):
             if int(version) > _VERSION:
-                raise CodemarkError(f"{self._path} has format {version}; upgrade codemark")
+                raise CodemarkError(
+                    f"{self._path} has format {version}; upgrade codemark to read it"
+                )
         return set(_LINE.findall(text))
 
     def read(self, others: Iterable[bytes] = ()) -> Iterator[Original]:

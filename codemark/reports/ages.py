@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from codemark.base.phrases import counted
 from codemark.evidence import conditions
 from codemark.registry.stamps.folder import Dated, Stamp, latest
+from codemark.registry.stamps.manifests import UPGRADE
 
 if TYPE_CHECKING:
     from codemark.verifying.pipeline import Examination
@@ -32,10 +33,10 @@ def when(date: Dated) -> str:
 
 def stamp_sentence(stamp: Stamp) -> str:
     if stamp.status == "damaged":
-        return (
-            f"The stamp file {stamp.file} was ignored: {stamp.problem}. "
-            "Restore it from git, or delete it and run `codemark stamp`."
-        )
+        ignored = f"The stamp file {stamp.file} was ignored: {stamp.problem}."
+        if str(stamp.problem).endswith(UPGRADE):
+            return ignored
+        return f"{ignored} Restore it from git, or delete it and run `codemark stamp`."
     return (
         f"{_moment(stamp.time)}, by {stamp.authority}: the signature holds, "
         f"{_CHAINS[stamp.status]}."

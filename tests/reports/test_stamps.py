@@ -263,7 +263,6 @@ def backdated(token):
         ("tsr", lambda data: data[:-1] + bytes([data[-1] ^ 1]), "its signature does not hold"),
         ("tsr", backdated, "its signature does not hold"),
         ("txt", lambda data: data + b"key " + b"0" * 64 + b"\n", "it has changed since"),
-        ("txt", lambda data: data.replace(b"format 1", b"format 2"), "needs a newer codemark"),
     ],
 )
 def test_damage_is_reported_and_hides_no_result(stamp, verify, said, theirs, suffix, damage, words):

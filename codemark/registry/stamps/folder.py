@@ -73,6 +73,8 @@ class Stamps:
         self.manifests: dict[str, Manifest] = {}
         self.stamps: list[Stamp] = []
         self.dates: dict[Item, Dated] = {}
+        self.later: dict[str, str] = {}
+        """The names of the manifests of a later format, each with what to tell the user."""
         self._trusted = []
         if trust:
             from codemark.registry.stamps.tokens import certificates_in
@@ -88,6 +90,8 @@ class Stamps:
                     manifest = Manifest.read(path.stem, _content(path))
                     self.manifests[manifest.digest] = manifest
             except ValueError as problem:
+                if isinstance(problem, manifests.LaterFormat):
+                    self.later[path.stem] = str(problem)
                 self.stamps.append(Stamp(path.name, "damaged", problem=str(problem)))
         self.stamps.sort(key=lambda stamp: stamp.time or "")
         seen: set[str] = set()
@@ -103,6 +107,8 @@ class Stamps:
 
     def _read_token(self, path: Path) -> tuple[Dated, str]:
         token = self.check(_content(path))
+        if problem := self.later.get(token.digest[:NAME_DIGITS]):
+            raise ValueError(problem)
         if token.digest not in self.manifests:
             raise ValueError("the manifest that it is for is missing or has changed")
         time = f"{token.time.astimezone(datetime.UTC):%Y-%m-%dT%H:%M:%SZ}"

@@ -25,6 +25,11 @@ _FORMAT = re.compile(r"# codemark stamp, format (\d{1,9})")
 _ITEM = re.compile(r"(?m)^(earlier|key|ledger|registry) ([0-9a-f]{64})$")
 _LEDGER_LINE = re.compile(r"(?m)^[ \t]*([0-9a-f]{16})[ \t]+(\S+)[ \t]+(\S.*)")
 NAME_DIGITS = 20
+UPGRADE = "upgrade codemark to read it"
+
+
+class LaterFormat(ValueError):
+    """The manifest may well be sound, and so may its tokens."""
 
 
 class Item(NamedTuple):
@@ -64,7 +69,7 @@ class Manifest:
         """Raises ValueError with the reason why it cannot be used."""
         manifest = cls(decode_any(data).rstrip() + "\n")
         if (stated := _FORMAT.match(manifest.text)) and int(stated[1]) > _VERSION:
-            raise ValueError(f"it has format {stated[1]}, which needs a newer codemark")
+            raise LaterFormat(f"it has format {stated[1]}; {UPGRADE}")
         if manifest.name != name:
             raise ValueError("it has changed since it was written")
         return manifest

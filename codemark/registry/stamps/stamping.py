@@ -82,6 +82,8 @@ def run(
         *map(manifests.of_registry, lines_of(root / REGISTRY_FILE)),
     }
     stamps = Stamps(root / STAMPS_FOLDER, trust)
+    for name, problem in stamps.later.items():
+        raise CodemarkError(f"{shown(stamps.folder / name)}.txt cannot be built on: {problem}")
     manifest = manifests.covering(items, stamps.manifests)
     token = request = None
     if url is not None:
