@@ -13,6 +13,10 @@ from codemark import Key
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 HUB_CACHE = os.environ.get("HF_HOME") or os.path.expanduser("~/.cache/huggingface")
+_COSTLY = "hook_repository marked_owner marked_project owned mark_copy marked_library"
+# Real models share one group, so that one is at work at a time.
+GROUPS = dict.fromkeys(("smollm", "gguf_file", "distilgpt2"), "models")
+GROUPS |= {name: name for name in _COSTLY.split()}
 
 
 def numbered_key(number):
@@ -94,10 +98,10 @@ def example(project):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests on a real model share one worker, so that one model is at work at a time."""
+    """Each worker makes its own fixtures, so the tests that share a costly one share a worker."""
     for item in items:
-        if {"smollm", "gguf_file", "distilgpt2"} & set(item.fixturenames):
-            item.add_marker(pytest.mark.xdist_group("models"))
+        if group := next((GROUPS[name] for name in GROUPS if name in item.fixturenames), None):
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import argparse
 import calendar
 import configparser
+import hashlib
 import inspect
 import re
 import shutil
@@ -29,15 +30,28 @@ def looks_marked(root):
     return Customs(python.reader.rules, [site for r in readings for site in r.sites]).look_marked
 
 
+@pytest.fixture(scope="module")
+def marked_library(tmp_path_factory):
+    """A folder that the `key` fixture's key has marked, and its log10 p."""
+    root = tmp_path_factory.mktemp("library")
+    for module in MODULES:
+        (root / f"{module.__name__}_copy.py").write_bytes(inspect.getsource(module).encode())
+    assert not looks_marked(root)
+    return root, mark(root, codemark.Key(hashlib.sha256(b"test key 0").digest())).log10_p
+
+
 @pytest.fixture
-def library(project):
-    return project({f"{module.__name__}_copy.py": inspect.getsource(module) for module in MODULES})
+def library(marked_library, project):
+    return shutil.copytree(marked_library[0], project({}), dirs_exist_ok=True)
 
 
-def test_both_owners_are_found_after_a_second_marking(library, keys):
+@pytest.fixture
+def before(marked_library):
+    return marked_library[1]
+
+
+def test_both_owners_are_found_after_a_second_marking(library, before, keys):
     first, second = keys(2)
-    assert not looks_marked(library)
-    before = mark(library, first).log10_p
     assert looks_marked(library)
     shutil.rmtree(library / ".codemark")
     mark(library, second)
@@ -45,10 +59,11 @@ def test_both_owners_are_found_after_a_second_marking(library, keys):
         assert codemark.verify(library, key=key).log10_p < before / 8 < -6
 
 
-def test_a_tagged_copy_overwrites_the_untagged_mark_of_its_own_key(library, key, tmp_path_factory):
-    untagged = mark(library, key).log10_p
+def test_a_tagged_copy_overwrites_the_untagged_mark_of_its_own_key(
+    library, before, key, tmp_path_factory
+):
     copy = tmp_path_factory.mktemp("copies") / "acme"
-    assert mark(library, key, tag="acme", output=copy).log10_p < untagged * 0.6
+    assert mark(library, key, tag="acme", output=copy).log10_p < before * 0.6
 
 
 def test_a_small_project_gets_a_verifiable_mark_over_an_earlier_one(project, keys):

@@ -53,7 +53,8 @@ def hook_repository(tmp_path_factory):
 
 
 @pytest.fixture
-def installed(repo, hook_repository):
+def installed(repo, hook_repository, monkeypatch):
+    monkeypatch.setenv("PIP_COMPILE", "0")  # Most of the dependencies' modules are never imported.
     hooks = [{"id": "codemark-mark", "additional_dependencies": []}, {"id": "codemark-check"}]
     hooks.append({"id": "codemark-verify", "stages": ["manual"]})
     settings = {"repos": [{"repo": str(hook_repository), "rev": "v1.0", "hooks": hooks}]}

@@ -47,10 +47,10 @@ def test_each_copy_is_traced_to_its_recipient(package, key, cli, tmp_path):
 
 
 def test_a_copy_of_tagged_code_warns_that_the_first_tag_stays(package, key, caplog):
-    codemark.mark("pkg/tarfile_.py", key=key, model="builtin", profile="dense", tag="first")
+    codemark.mark("pkg/configparser_.py", key=key, model="builtin", profile="dense", tag="first")
     assert "still carries" not in caplog.text
     (package / "codemark.toml").write_text('disable = ["names"]\n')
-    copy(key, "second", "pkg/tarfile_.py")
+    copy(key, "second", "pkg/configparser_.py")
     assert "still carries the tag 'first'" in caplog.text
 
 

@@ -1,5 +1,7 @@
+import functools
 import json
 
+import gguf
 import pytest
 import torch
 import transformers
@@ -61,7 +63,9 @@ def test_the_token_tree_scores_as_separate_passes_do(gpt, tiny_qwen):
     assert price > junk + 5
 
 
-def test_a_gguf_file_loads_with_its_weights_and_chat_template(gguf_file):
+def test_a_gguf_file_loads_with_its_weights_and_chat_template(gguf_file, monkeypatch):
+    # transformers parses the file anew for the settings, the tokenizer and the weights.
+    monkeypatch.setattr(gguf, "GGUFReader", functools.cache(gguf.GGUFReader))
     model = causal.load(gguf_file, "cpu")
     (price, junk, _), _ = TreeScorer(model).rank(TEXT, QUESTIONS)
     assert price > junk + 5
