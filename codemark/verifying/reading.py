@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from codemark import native
 from codemark.registry import imprint
 from codemark.registry.imprint import Imprint
 from codemark.scheme.reader import read_carriers
@@ -43,7 +44,7 @@ def examine(
     parts, imprints, units = [], [], 0
     for passage in (one for one in found if imprinted or not isinstance(one, Aside)):
         source, language, before = passage
-        reader = _AlreadyRead(language.name, language.scanner, language.read(source))
+        reader = _AlreadyRead(language.name, language.scanner, native.read(language, source))
         if imprinted:
             imprints.append((imprint.take(source, language.name, *reader.result)[0], before))
         if not isinstance(passage, Aside):

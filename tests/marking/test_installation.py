@@ -32,7 +32,11 @@ def test_an_installed_copy_marks_and_verifies_without_torch(example, tmp_path, k
         for step in (["init"], ["add", "."], [*identity, "commit", "-m", "All"]):
             run("git", *step, cwd=source)
         wanted = f"git+{source.as_uri()}"
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", target, wanted)
+    # The wheel has been compiled. The other install has no compiler, and must do without.
+    install = (sys.executable, "-m", "pip", "install", "--no-deps", "--target", target, wanted)
+    run(*install, env={**os.environ, "CC": "no-such-compiler"})
+    is_compiled = any(target.glob("codemark/native/_native.*.so"))
+    assert is_compiled == (origin == "wheel" and bool(shutil.which("cc")))
     shutil.rmtree(source)
     (target / "torch.py").write_text("raise SystemExit('torch was imported')")
     # Without `site`, the editable install of the checkout is out of reach.
