@@ -1,5 +1,6 @@
 """Time the whole `codemark verify` process against two other tools, and at ten times the input.
 
+A first run starts with an empty cache and fills it; a repeated run follows it.
 The others are timed after their imports. Install them without letting pip fetch torch again:
 
     pip install --no-deps --target DIR waterfall==0.3.4 copydetect==0.5.0
@@ -27,8 +28,9 @@ from pathlib import Path
 import psutil
 
 import codemark
-from codemark import Key
+from codemark import Key, native
 from codemark.scheme.python.syntax import parse_tree
+from codemark.verifying.cache import OFF_VARIABLE
 from evaluation.corpora import standard_library
 
 _KEYWORDS = {word.encode() for word in keyword.kwlist}
@@ -43,10 +45,11 @@ def disguised(source: bytes, shift: int) -> bytes:
     )
 
 
-def verify(target: Path, *, watch: bool = False) -> tuple[float, int]:
+def verify(target: Path, cache: Path, *, watch: bool = False) -> tuple[float, int]:
     """Seconds, and with `watch` the most bytes that it and its workers held together."""
-    command = [sys.executable, "-m", "codemark", "verify", "--json", str(target)]
-    environment = {**os.environ, "CODEMARK_KEY": Key.generate().secret.hex()}
+    command = [sys.executable, "-m", "codemark", "verify", "--blind", "--json", str(target)]
+    ours = {"CODEMARK_KEY": Key.generate().secret.hex(), "XDG_CACHE_HOME": str(cache)}
+    environment = {**os.environ, **ours, OFF_VARIABLE: ""}
     with tempfile.TemporaryFile() as output:
         began, peak = time.perf_counter(), 0
         process = subprocess.Popen(command, env=environment, stdout=output)
@@ -61,6 +64,18 @@ def verify(target: Path, *, watch: bool = False) -> tuple[float, int]:
         if skipped := json.load(output)["skipped"]:
             sys.exit(f"files were skipped: {skipped}")
     return seconds, peak
+
+
+def first_and_repeated(target: Path) -> tuple[float, float]:
+    """The median seconds of each, in five pairs of runs."""
+    pairs = []
+    for _ in range(5):
+        with tempfile.TemporaryDirectory() as cache:
+            pairs.append([verify(target, Path(cache))[0] for _ in range(2)])
+            if not any(Path(cache).iterdir()):
+                sys.exit("verify kept its cache elsewhere, so no run is known to be a first one")
+    first, repeated = map(statistics.median, zip(*pairs, strict=True))
+    return first, repeated
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -96,26 +111,28 @@ def main() -> None:
     def report(name: str, seconds: float, note: str = "", size: float = megabytes) -> None:
         print(f"{name:<24}{seconds:7.2f} s {size / seconds:6.2f} MB/s  {note}", flush=True)
 
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as cache:
         top = Path(scratch)
         for copy in range(10):
             (top / str(copy)).mkdir()
             for file, source in zip(files, sources, strict=True):
                 (top / str(copy) / file.name).write_bytes(disguised(source, copy))
-        print(
-            f"{len(files)} files, {megabytes:.2f} MB, {len(psutil.Process().cpu_affinity())} cores"
-        )
+        cores = len(psutil.Process().cpu_affinity())
+        reader = "compiled" if native.python_reader() else "not compiled"
+        print(f"{len(files)} files, {megabytes:.2f} MB, {cores} cores, {reader}")
         one = top / "0" / "shlex.py"
-        single = statistics.median(verify(one)[0] for _ in range(5))
+        single = first_and_repeated(one)[0]
         report("codemark, one file", single, size=one.stat().st_size / 1e6)
-        ours = statistics.median(verify(top / "0")[0] for _ in range(3))
-        report("codemark", ours, "median of 3")
-        tenfold, peak = verify(top, watch=True)
+        ours, again = first_and_repeated(top / "0")
+        report("codemark", ours, "median of 5")
+        report("codemark, repeated", again, "median of 5")
+        tenfold, peak = verify(top, Path(cache), watch=True)
         note = f"{tenfold / ours:.1f} times as long, in {peak / 1e6:.0f} MB"
         report("codemark, ten times", tenfold, note, 10 * megabytes)
     report("tree-sitter, one core", timed(lambda: [parse_tree(s) and None for s in sources]))
     for name, seconds in (rivals(arguments.rivals, files) if arguments.rivals else {}).items():
-        report(name, seconds, f"codemark is {seconds / ours:.1f} times as fast")
+        note = f"codemark is {seconds / ours:.1f} times as fast, {seconds / again:.1f} if repeated"
+        report(name, seconds, note)
 
 
 if __name__ == "__main__":

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import gc
 import os
 import shlex
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=count, metavar="N", help="processes that read (default: one a core)")
     where("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
+    add("--no-cache", action="store_true", help="neither use nor keep what earlier scans read")
     add("--json", action="store_true", help="print the result as JSON")
     add("--html", type=Path, metavar="FILE", help="also write a self-contained report")
     add("--sarif", type=Path, metavar="FILE", help="also write SARIF 2.1.0, for code scanning")
@@ -86,6 +90,17 @@ def _write(path: Path, text: str) -> None:
     write_atomically(path, text.encode())
 
 
+@contextlib.contextmanager
+def _lasting() -> Iterator[None]:
+    """What imports make is never garbage, so no collection need look at it, now or at the exit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def report(arguments: argparse.Namespace) -> VerifyResult:
     """Search, and print and write what was asked for."""
     targets = list(arguments.targets)
@@ -98,11 +113,13 @@ def report(arguments: argparse.Namespace) -> VerifyResult:
     page, sarif = arguments.html, arguments.sarif
     _check_outputs([path for path in (page, sarif) if path], targets)
     if targets and not arguments.scheduler:
-        many = any(map(os.path.isdir, targets))
-        workers.warm_up(min(arguments.jobs or workers.cores(), 2) if many else 1)
+        # This process needs a core for its own imports, and the cache may leave nothing to read.
+        many = any(map(os.path.isdir, targets)) and workers.cores() > 2
+        workers.warm_up(min(arguments.jobs or 2, 2) if many else 1)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on workers' cores.
 
-    from codemark.verifying import pipeline
+    with _lasting():
+        from codemark.verifying import pipeline
 
     request = pipeline.Request(
         targets,
@@ -120,6 +137,7 @@ def report(arguments: argparse.Namespace) -> VerifyResult:
         blind=arguments.blind,
         accept=arguments.accept,
         trust=arguments.trust,
+        cached=not arguments.no_cache,
     )
     with TerminalProgress() as progress:
         examination = pipeline.run(request, progress)

@@ -14,6 +14,7 @@ from pathspec import GitIgnoreSpec
 from codemark.base.errors import CodemarkError
 from codemark.project.config import Config, config_file, find_root, load_config
 from codemark.project.git.repository import top_of
+from codemark.project.skipped import SkippedFile as SkippedFile
 from codemark.project.walking import files_under as files_under
 from codemark.project.walking import is_environment as is_environment
 from codemark.project.walking import tracked_but_ignored
@@ -133,12 +134,6 @@ class Exclusions:
 
 def file_opts_out(source: bytes) -> bool:
     return b"codemark:" in source and _FILE.search(source) is not None
-
-
-@dataclass(frozen=True)
-class SkippedFile:
-    path: str
-    reason: str
 
 
 def shown(path: Path) -> str:

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from codemark.base.textfile import decode_any
-from codemark.project.discovery import SkippedFile
+from codemark.project.skipped import SkippedFile
 from codemark.verifying import decompressing, limits
 from codemark.verifying.suspects import Found, Suspect
 

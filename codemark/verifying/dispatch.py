@@ -11,14 +11,15 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from codemark.base.progress import Progress
-from codemark.project.discovery import SkippedFile
+from codemark.project.skipped import SkippedFile
 from codemark.registry.copies import Located, copies_in
 from codemark.registry.imprint import Imprint
 from codemark.registry.index import Index
 from codemark.scheme.secret import Secret
 from codemark.scheme.table import Carriers
 from codemark.verifying import limits, workers
-from codemark.verifying.passages import suffix_of
+from codemark.verifying.cache import Cache
+from codemark.verifying.snippets.blocks import suffix_of
 from codemark.verifying.suspects import Found, Suspect
 from codemark.verifying.workers import Job, Reply
 
@@ -64,6 +65,7 @@ def read_all(
     indexes: Sequence[Index],
     *,
     keep_text: bool,
+    cache: Cache | None = None,
 ) -> tuple[list[ReadFile], list[SkippedFile]]:
     """Identical files are read once. Copies are located at once, so no imprint is kept."""
     files: list[tuple[Suspect, str, tuple[object, ...]]] = []
@@ -73,6 +75,12 @@ def read_all(
     batch: dict[tuple[object, ...], Job] = {}
     waiting: deque[tuple[list[tuple[object, ...]], Any]] = deque()
 
+    def keep(identity: tuple[object, ...], reply: Reply) -> None:
+        replies[identity] = reply._replace(imprint=b"")
+        if reply.imprint:
+            imprint = Imprint.from_bytes(reply.imprint)
+            copies[identity] = {i.registry.key: copies_in(imprint, i) for i in indexes}
+
     def submit(leaving: int) -> None:
         if batch:
             waiting.append((list(batch), pool.submit(list(batch.values()))))
@@ -80,10 +88,9 @@ def read_all(
         while len(waiting) > leaving:
             identities, future = waiting.popleft()
             for identity, reply in zip(identities, pool.collect(future), strict=True):
-                replies[identity] = reply._replace(imprint=b"")
-                if reply.imprint:
-                    imprint = Imprint.from_bytes(reply.imprint)
-                    copies[identity] = {i.registry.key: copies_in(imprint, i) for i in indexes}
+                keep(identity, reply)
+                if cache:
+                    cache.put(identity, reply)
             progress.advance(len(identities))
 
     for item in found:
@@ -92,8 +99,10 @@ def read_all(
             progress.advance()
             continue
         sha256, suffix = hashlib.sha256(item.data).hexdigest(), suffix_of(item.path)
-        identity = (sha256, suffix, item.named)
+        identity = (sha256, suffix, item.named, bool(indexes))
         files.append((item if keep_text else replace(item, data=b""), sha256, identity))
+        if identity not in replies and cache and (known := cache.get(identity)):
+            keep(identity, known)
         if identity in replies:
             progress.advance()
             continue

@@ -8,7 +8,7 @@ import stat
 from collections.abc import Iterator
 from typing import IO
 
-from codemark.project.discovery import SkippedFile
+from codemark.project.skipped import SkippedFile
 from codemark.verifying import archives
 from codemark.verifying.suspects import Found
 

@@ -18,4 +18,6 @@ TAR_HEADER_BYTES = 16 << 10
 
 GIT_SECONDS = 900.0
 
+CACHE_BYTES = 512 * MIB
+
 TOO_LARGE = f"larger than the limit of {FILE_BYTES // MIB} MiB a file"

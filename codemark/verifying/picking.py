@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from codemark.evidence.picks import Pick
-from codemark.verifying.passages import suffix_of
+from codemark.verifying.snippets.blocks import suffix_of
 
 _MOST_LOOKED_AT = 2000
 """Entries of a folder that was left out. A larger one is taken to hold something."""

@@ -20,6 +20,7 @@ from codemark.registry.index import Index
 from codemark.scheme.space import SCHEME, UNTAGGED
 from codemark.scheme.table import Channel
 from codemark.verifying import dating, registries
+from codemark.verifying.cache import cache_for
 from codemark.verifying.dispatch import ReadFile, local_pool, read_all
 from codemark.verifying.informing import Weighed, inform
 from codemark.verifying.owner import Owner, find_owner
@@ -51,6 +52,7 @@ class Request:
     """Whether the copies that are found enter the baseline."""
     trust: Sequence[Path] = ()
     """Files of the certificates that a timestamp's chain may lead to."""
+    cached: bool = True
 
 
 @dataclass(frozen=True)
@@ -145,9 +147,12 @@ def run(request: Request, progress: Progress) -> Examination:
         pool = cluster.pool(request.scheduler)
     else:
         pool = local_pool(request.jobs)
+    cache = cache_for(targets.places) if request.cached and not request.scheduler else None
     with pool as workers:
         progress.stage("Reading files", targets.estimate())
-        read, skipped = read_all(targets, workers, progress, indexes, keep_text=request.keep_text)
+        read, skipped = read_all(
+            targets, workers, progress, indexes, keep_text=request.keep_text, cache=cache
+        )
     read, accepted = _unknown(read, indexes, accept=request.accept)
 
     progress.stage("Weighing the evidence")

@@ -18,8 +18,8 @@ from urllib.parse import unquote
 
 from codemark.base.errors import CodemarkError
 from codemark.evidence.history import Commit
-from codemark.project.discovery import SkippedFile
 from codemark.project.environment import child_environment
+from codemark.project.skipped import SkippedFile
 from codemark.verifying import archives, limits
 from codemark.verifying.suspects import Found, Suspect
 from codemark.verifying.urls import SCHEMES, is_url, without_credentials

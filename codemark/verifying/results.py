@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from codemark.evidence.verdicts import ChannelEvidence, Verdict
-from codemark.project.discovery import SkippedFile
+from codemark.project.skipped import SkippedFile
 from codemark.registry.stamps.folder import Dated, Stamp
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from codemark.project.discovery import SkippedFile
+from codemark.project.skipped import SkippedFile
 
 
 @dataclass(frozen=True)

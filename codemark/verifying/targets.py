@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
 from codemark.base.errors import CodemarkError
-from codemark.project.discovery import SkippedFile
+from codemark.project.skipped import SkippedFile
 from codemark.verifying import archives, folders, limits
 from codemark.verifying.results import Target
 from codemark.verifying.suspects import Found

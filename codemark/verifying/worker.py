@@ -10,7 +10,7 @@ import sys
 
 from codemark.verifying import limits
 from codemark.verifying.reading import Unread, examine
-from codemark.verifying.workers import Reply, receive, send
+from codemark.verifying.workers import Reply, receive, send, send_reply
 
 
 def _answer(suffix: str, named: bool, imprinted: bool, data: bytes) -> Reply:
@@ -40,8 +40,8 @@ def serve() -> None:
             (suffix, named, imprinted, seconds), data = receive(requests)
             # This watchdog also ends a parser that never comes back from C.
             faulthandler.dump_traceback_later(seconds, exit=True, file=nowhere)
-            language, reason, carriers, imprint = _answer(suffix, named, imprinted, data)
+            reply = _answer(suffix, named, imprinted, data)
             faulthandler.cancel_dump_traceback_later()
-            send(replies, [language, reason, len(carriers)], carriers + imprint)
+            send_reply(replies, reply)
             gc.collect(0)
     os._exit(0)

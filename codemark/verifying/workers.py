@@ -21,7 +21,8 @@ from typing import IO, Any, NamedTuple
 from codemark.base.errors import CodemarkError
 
 _SIZES = struct.Struct("<II")
-_START = "import sys; sys.path[:] = sys.argv[1:]; import codemark.verifying.worker as w; w.serve()"
+_START = """import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:]
+import codemark.verifying.worker as w; w.serve()"""
 
 
 class Job(NamedTuple):
@@ -54,6 +55,16 @@ def receive(stream: IO[bytes]) -> tuple[list[Any], bytes]:
 
     header, size = _SIZES.unpack(exactly(_SIZES.size))
     return json.loads(exactly(header)), exactly(size)
+
+
+def send_reply(stream: IO[bytes], reply: Reply) -> None:
+    fields = [reply.language, reply.reason, len(reply.carriers)]
+    send(stream, fields, reply.carriers + reply.imprint)
+
+
+def receive_reply(stream: IO[bytes]) -> Reply:
+    (language, reason, size), data = receive(stream)
+    return Reply(language, reason, data[:size], data[size:])
 
 
 def cores() -> int:
@@ -89,8 +100,7 @@ class _Worker:
                 receive(replies)
                 self._greeted, began = True, time.monotonic()
             send(requests, list(job[:-1]), job.data)
-            (language, reason, size), data = receive(replies)
-            return Reply(language, reason, data[:size], data[size:])
+            return receive_reply(replies)
         except (EOFError, OSError):
             self.stop()
         if not self._greeted:
