@@ -34,6 +34,19 @@ class Finding:
     files: list[Evidence]
 
 
+def voters_of(carriers: Carriers) -> NDArray[np.intp]:
+    """`carriers.voters()`, but only the rows whose digests may be repeats need its argsort."""
+    bits = np.uint64(len(carriers).bit_length())
+    keys = np.sort(carriers.digest >> bits << bits | np.arange(len(carriers), dtype=np.uint64))
+    pairs = np.flatnonzero(keys[1:] >> bits == keys[:-1] >> bits)
+    is_alone = np.ones(len(carriers), bool)
+    for key in (keys[pairs], keys[pairs + 1]):
+        is_alone[key ^ key >> bits << bits] = False
+    rows = np.flatnonzero(~is_alone)
+    is_alone[rows[carriers.take(rows).voters()]] = True
+    return np.flatnonzero(is_alone)
+
+
 class Scan:
     def __init__(
         self, files: Sequence[Carriers], history: History | None = None, pick: Pick | None = None
@@ -46,7 +59,7 @@ class Scan:
         self.carriers = Carriers.join(
             [replace(f, unit=f.unit + first) for f, first in zip(files, units, strict=False)]
         )
-        self.voters = self.carriers.voters()
+        self.voters = voters_of(self.carriers)
         self.pooled = self.carriers.take(self.voters)
 
     def rows(self, file: int) -> slice:

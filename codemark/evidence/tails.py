@@ -39,6 +39,27 @@ def _smooth_tail(
     return float(2 * terms.real.sum() - terms[0].real) / size
 
 
+def _spectrum(waves: NDArray[np.float64], size: int) -> NDArray[np.complex128]:
+    wrapped = np.zeros((2, size))
+    wrapped[:, LEVELS] = waves
+    return np.fft.rfft(wrapped)
+
+
+@functools.lru_cache(maxsize=8)
+def _untilted_spectrum(size: int) -> NDArray[np.complex128]:
+    return _spectrum(NULL, size)
+
+
+def _power(base: NDArray[np.complex128], exponent: int) -> NDArray[np.complex128]:
+    """By squaring whole arrays. `**` takes complex numbers one at a time."""
+    result = np.ones_like(base)
+    for bit in f"{exponent:b}":
+        result *= result
+        if bit == "1":
+            result *= base
+    return result
+
+
 @functools.lru_cache(maxsize=1 << 16)
 def log10_tail(cosines: int, squares: int, total: int) -> float:
     """log10 P(sum ≥ total), for that many carriers of each wave."""
@@ -66,10 +87,8 @@ def log10_tail(cosines: int, squares: int, total: int) -> float:
     if cosines >= _SMOOTH_FROM and tilt * FOURIER_PEAK <= _SMOOTH_UP_TO and total > -size // 4:
         tail = _smooth_tail(tilted, counts, total, tilt, size)
         return min(0.0, (float(counts @ np.log(mass)) - tilt * total + math.log(tail)) / _LN10)
-    wrapped = np.zeros((2, size))
-    wrapped[:, LEVELS] = tilted
-    spectrum = np.fft.rfft(wrapped)
-    density = np.fft.irfft(spectrum[0] ** cosines * spectrum[1] ** squares, size)
+    spectrum = _spectrum(tilted, size) if tilt else _untilted_spectrum(size)
+    density = np.fft.irfft(_power(spectrum[0], cosines) * _power(spectrum[1], squares), size)
     if total < 0:
         below = np.arange(1, min(size // 2 + total, highest + total) + 1)
         return math.log10(1 - max(float(density[(total - below) % size].sum()), 0.0))
