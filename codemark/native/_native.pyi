@@ -23,3 +23,6 @@ class Grammar:
 
 def python_tokens(source: bytes, /) -> tuple[list[bytes], list[bytes], bytes]:
     """The tokens; a list that has each at least once; and rows of start, end and index there."""
+
+def python_descriptions(tokens: list[bytes], special: frozenset[bytes], /) -> bytearray:
+    """64 bits for each. They are 0 but for plain strings, and words that fold to no special."""

@@ -53,7 +53,12 @@ static PyTypeObject GrammarType = {
     .tp_methods = grammar_methods,
 };
 
-static PyMethodDef functions[] = {{"python_tokens", python_tokens, METH_O}, {NULL}};
+static PyMethodDef functions[] = {
+    {"python_tokens", python_tokens, METH_O},
+    {"python_descriptions", python_descriptions, METH_VARARGS},
+    {NULL},
+};
+
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "codemark.native._native", NULL, -1, functions};
 
 PyMODINIT_FUNC PyInit__native(void) {

@@ -105,6 +105,7 @@ typedef const struct Place {
 Node tree_of(Grammar *grammar, PyObject *source);
 
 PyObject *python_tokens(PyObject *module, PyObject *source);
+PyObject *python_descriptions(PyObject *module, PyObject *arguments);
 PyObject *python_units(Grammar *grammar, PyObject *arguments);
 
 /* The array with room for `needed` items. On failure it is NULL, and the old one stays valid. */

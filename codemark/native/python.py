@@ -11,7 +11,7 @@ import tree_sitter_python
 from codemark.native import _native
 from codemark.scheme import vocabulary
 from codemark.scheme.python.forms import RULES
-from codemark.scheme.python.lexer import SCANNER, is_constant
+from codemark.scheme.python.lexer import _COMMON, _KEYWORDS, _KINDS, SCANNER, is_constant
 from codemark.scheme.scanner import Tokens, fold
 from codemark.scheme.sites import Binding, Reading, Site
 from codemark.scheme.table import Channel, digest
@@ -19,6 +19,7 @@ from codemark.scheme.table import Channel, digest
 GRAMMAR = _native.Grammar(tree_sitter_python.language())
 _SHARES = {rule.name: (1 - rule.usual, rule.usual) for rule in RULES}
 _CONVENTIONAL = frozenset({b"self", b"cls", b"args", b"kwargs"})
+_SPECIAL = frozenset(map(fold, [*_KINDS, *_KEYWORDS, *_COMMON]))
 _NO_FUNCTION: Any = None
 
 
@@ -68,7 +69,9 @@ def scan(source: bytes) -> tuple[Tokens, bytes]:
     SCANNER.scan(b"")  # This is what bounds its memory of descriptions.
     text, distinct, rows = _native.python_tokens(source)
     starts, _, indexes = np.frombuffer(rows, np.uint32).reshape(-1, 3).T
-    descriptions = np.fromiter(map(SCANNER.describe, distinct), np.uint64, len(distinct))
+    descriptions = np.frombuffer(_native.python_descriptions(distinct, _SPECIAL), np.uint64)
+    left = np.flatnonzero(descriptions == 0).tolist()
+    descriptions[left] = np.fromiter((SCANNER.describe(distinct[at]) for at in left), np.uint64)
     return Tokens(text, starts.astype(np.int64), descriptions[indexes]), rows
 
 

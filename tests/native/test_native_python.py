@@ -95,6 +95,7 @@ def test_any_bytes_have_the_same_tokens():
         b"def f():\n    try: pass\n",
         b"def f():\n    if a:\n    return\n",
         b"\xef\xbb\xbfresult = 1\n",
+        b" ".join(b"%s '%s'" % (b"_Ab" * n, b"a1 " * n) for n in range(140)),
         b"",
     ],
     ids=lambda source: repr(source[:12]),
