@@ -87,6 +87,7 @@ def log10_tail(cosines: int, squares: int, total: int) -> float:
     if cosines >= _SMOOTH_FROM and tilt * FOURIER_PEAK <= _SMOOTH_UP_TO and total > -size // 4:
         tail = _smooth_tail(tilted, counts, total, tilt, size)
         return min(0.0, (float(counts @ np.log(mass)) - tilt * total + math.log(tail)) / _LN10)
+    size = min(size, 1 << (2 * highest + len(LEVELS)).bit_length())  # Room for every sum.
     spectrum = _spectrum(tilted, size) if tilt else _untilted_spectrum(size)
     density = np.fft.irfft(_power(spectrum[0], cosines) * _power(spectrum[1], squares), size)
     if total < 0:
