@@ -6,6 +6,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,10 +83,13 @@ class Scan:
                 tests.append((scattered(chosen, gains, divisions), share))
         return tally, tests
 
-    def weigh(self, positions: Integers, frequency: int) -> Finding:
+    def weigh(
+        self, positions: Integers, frequency: int, known: Sequence[Evidence | None] = ()
+    ) -> Finding:
+        """`known` has each file's evidence, where that has been weighed already."""
         values = scores(self.carriers, positions, frequency)
-        spans = map(self.rows, range(len(self._ends)))
-        files = [weigh(self.carriers.take(rows), values[rows]) for rows in spans]
+        spans = zip_longest(map(self.rows, range(len(self._ends))), known)
+        files = [own or weigh(self.carriers.take(rows), values[rows]) for rows, own in spans]
         log10_p, tally = self._pooled(files, positions, frequency)
 
         def log10_p_of(members: Sequence[int]) -> float:

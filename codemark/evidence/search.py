@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from codemark.evidence.scan import Scan
 from codemark.evidence.tracing import Trace, trace
+from codemark.evidence.weighing import Evidence, weigh
 from codemark.scheme.secret import Secret
-from codemark.scheme.space import Integers, Permutation
+from codemark.scheme.space import UNTAGGED, Integers, Permutation, scores
+from codemark.scheme.table import Carriers
 
 K = TypeVar("K", bound=Secret)
 
@@ -33,13 +35,34 @@ class Search:
         return self.paid(self.trace.finding.log10_p)
 
 
+Weigher = Callable[[Carriers], Mapping[Secret, Evidence]]
+
+
+def weigher(keys: Iterable[Secret]) -> Weigher:
+    """The part of the search that one file allows, so that it need not wait for the others."""
+    permutations = {key: Permutation(key) for key in keys}
+    return lambda file: {
+        key: weigh(file, scores(file, permutation.of(file), UNTAGGED))
+        for key, permutation in permutations.items()
+    }
+
+
 def search(
-    scan: Scan, keyring: Mapping[K, Mapping[str, int]], alpha: float, *, extract: bool = False
+    scan: Scan,
+    keyring: Mapping[K, Mapping[str, int]],
+    alpha: float,
+    *,
+    extract: bool = False,
+    weighed: Sequence[Mapping[Secret, Evidence]] = (),
 ) -> list[Search]:
-    """`keyring` has each key with the frequencies of its tags. All of them are paid for."""
+    """`keyring` has each key with the frequencies of its tags. All of them are paid for.
+
+    `weighed` has, for each file, what `weigher` gave or else nothing.
+    """
     searches = []
     for key, tags in keyring.items():
         positions = scan.positions(Permutation(key))
-        traced = trace(scan, positions, tags, extract=extract, alpha=alpha / len(keyring))
+        known, share = [file.get(key) for file in weighed], alpha / len(keyring)
+        traced = trace(scan, positions, tags, extract=extract, alpha=share, untagged=known)
         searches.append(Search(key, positions, traced, traced.penalty + math.log10(len(keyring))))
     return searches

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from codemark.evidence.collusion import is_product
@@ -12,6 +12,7 @@ from codemark.evidence.scan import Finding, Scan
 from codemark.evidence.screening import peaks, screen
 from codemark.evidence.tags import Basis, Prices, Unlisted, basis_of
 from codemark.evidence.verdicts import SUGGESTIVE
+from codemark.evidence.weighing import Evidence
 from codemark.scheme.space import UNTAGGED, Integers
 
 _ALWAYS_WEIGHED = 3
@@ -51,10 +52,16 @@ def names_of(tags: Mapping[str, int], prices: Prices) -> dict[int, str | None]:
 
 
 def trace(
-    scan: Scan, positions: Integers, tags: Mapping[str, int], *, extract: bool, alpha: float
+    scan: Scan,
+    positions: Integers,
+    tags: Mapping[str, int],
+    *,
+    extract: bool,
+    alpha: float,
+    untagged: Sequence[Evidence | None] = (),
 ) -> Trace:
     """Look for the untagged mark, for each tag's, and with `extract` at every other frequency."""
-    findings = {UNTAGGED: scan.weigh(positions, UNTAGGED)}
+    findings = {UNTAGGED: scan.weigh(positions, UNTAGGED, untagged)}
     if not tags and not extract:
         return Trace(findings[UNTAGGED], UNTAGGED, 0.0, ())
     prices = Prices(tags, extract=extract)

@@ -1,11 +1,9 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-Context: TypeAlias = tuple[str, int, int]
-"""A label, anchors and a salt."""
-Form: TypeAlias = tuple[str, Context, int, int, int]
+Form: TypeAlias = tuple[str, int, int, int, int]
 """The rule, the context, the variant, the start and the end."""
-Name: TypeAlias = tuple[int, bytes, Context, bytes]
+Name: TypeAlias = tuple[int, bytes, int, bytes]
 """The start, the name, the context and the word that the value suggests."""
 Unit: TypeAlias = tuple[int, int, list[Form], list[Name], dict[bytes, Name], set[bytes]]
 """The start, the end, the sites, the parameters, the variables and the names to leave out."""

@@ -30,8 +30,7 @@ static PyObject *wanted(Collector *c, Node node) {
 static PyObject *binding(Node node, PyObject *name, const char *how, int index, Context found, Text echo) {
     char label[32];
     snprintf(label, sizeof(label), "%s%d", how, index);
-    return Py_BuildValue("IO(sKK)y#", node->start, name, label, (unsigned long long)found.anchors,
-                         (unsigned long long)found.salt, echo.at, (Py_ssize_t)echo.size);
+    return Py_BuildValue("IOKy#", node->start, name, digest(label, found), echo.at, (Py_ssize_t)echo.size);
 }
 
 void exclude_signature(Collector *c, Node definition) {

@@ -1,4 +1,4 @@
-/* What scheme/python/lexer.py makes of the tokens that are seldom the same twice: names and strings. */
+/* Hashes: of contexts, and of the tokens that are seldom the same twice, names and strings. */
 #include "reading.h"
 
 #define BLOCK 128
@@ -12,7 +12,7 @@ static inline void mix(uint64_t *v, int a, int b, int c, int d, uint64_t x, uint
 }
 
 /* BLAKE2b (RFC 7693) of one block at most. Calling hashlib would cost more than all the rest. */
-static uint64_t text_hash(const uint8_t *text, size_t size) {
+static uint64_t blake2b(const uint8_t *text, size_t size, int digest_size) {
     static const uint64_t start[8] = {
         0x6a09e667f3bcc908, 0xbb67ae8584caa73b, 0x3c6ef372fe94f82b, 0xa54ff53a5f1d36f1,
         0x510e527fade682d1, 0x9b05688c2b3e6c1f, 0x1f83d9abfb41bd6b, 0x5be0cd19137e2179};
@@ -23,7 +23,7 @@ static uint64_t text_hash(const uint8_t *text, size_t size) {
     uint64_t words[16] = {0}, v[16];
     for (size_t i = 0; i < size; i++) words[i / 8] |= (uint64_t)text[i] << 8 * (i % 8);
     for (int i = 0; i < 16; i++) v[i] = start[i % 8];
-    uint64_t first = v[0] ^= 0x01010000 | HASH_BYTES;
+    uint64_t first = v[0] ^= 0x01010000 | digest_size;
     v[12] ^= size;
     v[14] = ~v[14];
     for (int round = 0; round < 12; round++) {
@@ -35,6 +35,16 @@ static uint64_t text_hash(const uint8_t *text, size_t size) {
         mix(v, 2, 7, 8, 13, m[12], m[13]), mix(v, 3, 4, 9, 14, m[14], m[15]);
     }
     return first ^ v[0] ^ v[8];
+}
+
+/* Only its low five bytes count. */
+static uint64_t text_hash(const uint8_t *text, size_t size) { return blake2b(text, size, HASH_BYTES); }
+
+unsigned long long digest(const char *label, Context context) {
+    char text[BLOCK];
+    int size = snprintf(text, BLOCK, "%.64s\x1f%llu\x1f%llu", label, (unsigned long long)context.anchors,
+                        (unsigned long long)context.salt);
+    return blake2b((const uint8_t *)text, size, 8);
 }
 
 static uint64_t described(int kind, uint64_t hashed, size_t strength, size_t width) {

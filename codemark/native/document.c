@@ -116,6 +116,5 @@ void append(Document *d, PyObject *list, PyObject *item) {
 void site(Function *f, const char *rule, const char *label, Context context, bool variant, Node node) {
     Document *d = f->document;
     if (d->gave_up) return;
-    append(d, d->sites, Py_BuildValue("s(sKK)iII", rule, label, (unsigned long long)context.anchors,
-                                      (unsigned long long)context.salt, variant, node->start, node->end));
+    append(d, d->sites, Py_BuildValue("sKiII", rule, digest(label, context), variant, node->start, node->end));
 }

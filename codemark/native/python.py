@@ -14,7 +14,7 @@ from codemark.scheme.python.forms import RULES
 from codemark.scheme.python.lexer import _COMMON, _KEYWORDS, _KINDS, SCANNER, is_constant
 from codemark.scheme.scanner import Tokens, fold
 from codemark.scheme.sites import Binding, Reading, Site
-from codemark.scheme.table import Channel, digest
+from codemark.scheme.table import Channel
 
 GRAMMAR = _native.Grammar(tree_sitter_python.language())
 _SHARES = {rule.name: (1 - rule.usual, rule.usual) for rule in RULES}
@@ -39,15 +39,15 @@ def _is_carrier(name: bytes) -> bool:
     return not is_constant(name) and vocabulary.choice(name.decode()) is not None
 
 
-def _site(rule: str, context: _native.Context, variant: int, start: int, end: int) -> Site:
+def _site(rule: str, context: int, variant: int, start: int, end: int) -> Site:
     node: Any = _Place(start, end)
-    return Site(rule, digest(*context), variant, node, _NO_FUNCTION, (), _SHARES[rule][variant])
+    return Site(rule, context, variant, node, _NO_FUNCTION, (), _SHARES[rule][variant])
 
 
 def _binding(found: _native.Name, channel: Channel) -> Binding:
     start, name, context, echo = found
     node: Any = _Place(start, start + len(name))
-    return Binding(name.decode(), channel, digest(*context), fold(echo).decode(), node)
+    return Binding(name.decode(), channel, context, fold(echo).decode(), node)
 
 
 def _reading(unit: _native.Unit) -> Reading:

@@ -131,6 +131,9 @@ static inline int64_t width(const Document *d, Node node) { return width_over(d,
 static inline Context plain(Function *f, uint64_t anchors) { return context(f, anchors, NULL, NULL); }
 static inline uint32_t top_of(const Function *f) { return f->node ? f->node->start : f->start; }
 
+/* describing.c */
+unsigned long long digest(const char *label, Context context);
+
 /* syntax.c */
 Node child(Node node, const char *field);
 Node part_of_type(Node node, const char *type);

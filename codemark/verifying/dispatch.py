@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from codemark.base.progress import Progress
+from codemark.evidence.search import Weigher
+from codemark.evidence.weighing import Evidence
 from codemark.project.skipped import SkippedFile
 from codemark.registry.copies import Located, copies_in
 from codemark.registry.imprint import Imprint
@@ -42,6 +44,8 @@ class ReadFile:
     carriers: Carriers
     copies: Mapping[Secret, Sequence[Located]]
     """By the key that their units are registered under."""
+    weighed: Mapping[Secret, Evidence]
+    """Its untagged evidence, if there was time for that while workers were reading."""
 
 
 @contextlib.contextmanager
@@ -65,6 +69,7 @@ def read_all(
     indexes: Sequence[Index],
     *,
     keep_text: bool,
+    weigh: Weigher,
     cache: Cache | None = None,
 ) -> tuple[list[ReadFile], list[SkippedFile]]:
     """Identical files are read once. Copies are located at once, so no imprint is kept."""
@@ -72,6 +77,7 @@ def read_all(
     skipped: list[SkippedFile] = []
     replies: dict[tuple[object, ...], Reply | None] = {}
     copies: dict[tuple[object, ...], dict[Secret, list[Located]]] = {}
+    weighed: dict[tuple[object, ...], Mapping[Secret, Evidence]] = {}
     batch: dict[tuple[object, ...], Job] = {}
     waiting: deque[tuple[list[tuple[object, ...]], Any]] = deque()
 
@@ -89,6 +95,8 @@ def read_all(
             identities, future = waiting.popleft()
             for identity, reply in zip(identities, pool.collect(future), strict=True):
                 keep(identity, reply)
+                if reply.language:
+                    weighed[identity] = weigh(Carriers.from_bytes(reply.carriers))
                 if cache:
                     cache.put(identity, reply)
             progress.advance(len(identities))
@@ -119,7 +127,8 @@ def read_all(
         assert reply
         if reply.language:
             carriers = Carriers.from_bytes(reply.carriers)
-            read.append(ReadFile(suspect, sha256, reply.language, carriers, copies.get(same, {})))
+            found_in = copies.get(same, {}), weighed.get(same, {})
+            read.append(ReadFile(suspect, sha256, reply.language, carriers, *found_in))
         else:
             skipped.append(SkippedFile(suspect.path, str(reply.reason)))
     return read, sorted(skipped, key=lambda file: file.path)

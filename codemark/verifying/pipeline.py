@@ -12,7 +12,7 @@ from codemark.base.progress import Progress
 from codemark.evidence import conditions
 from codemark.evidence.history import History
 from codemark.evidence.scan import Scan
-from codemark.evidence.search import Search, search
+from codemark.evidence.search import Search, search, weigher
 from codemark.evidence.verdicts import DEFAULT_ALPHA, SUGGESTIVE, ChannelEvidence, verdict
 from codemark.project.keys import Key
 from codemark.registry.baseline import BASELINE_NAME, Baseline
@@ -151,7 +151,13 @@ def run(request: Request, progress: Progress) -> Examination:
     with pool as workers:
         progress.stage("Reading files", targets.estimate())
         read, skipped = read_all(
-            targets, workers, progress, indexes, keep_text=request.keep_text, cache=cache
+            targets,
+            workers,
+            progress,
+            indexes,
+            keep_text=request.keep_text,
+            weigh=weigher(owner.tags),
+            cache=cache,
         )
     read, accepted = _unknown(read, indexes, accept=request.accept)
 
@@ -159,7 +165,8 @@ def run(request: Request, progress: Progress) -> Examination:
     history = History(targets.commits, [file.suspect.blob for file in read])
     pick = pick_of(targets.places, [file.suspect.origin for file in read])
     scan = Scan([file.carriers for file in read], history, pick)
-    searches = search(scan, owner.tags, alpha, extract=request.extract)
+    weighed = [file.weighed for file in read]
+    searches = search(scan, owner.tags, alpha, extract=request.extract, weighed=weighed)
     best = min(searches, key=lambda search: search.log10_p)
     by_file = [
         min(searches, key=lambda search: search.paid(search.trace.finding.files[index].log10_p))
