@@ -115,10 +115,10 @@ def _paraphrases(model: Model, solution: _Solution, samples: int) -> list[str]:
     draft = solution.draft
     values = {"language": "python", "source": draft.source, "head": draft.head}
     chat = Prompts(None, print).chat("refactor", values)
-    order = Order(chat, draft.head, _PYTHON.scanner, draft.is_complete, 2 * len(draft.source))
+    order = Order(chat, draft.lead, _PYTHON, draft.is_complete, 2 * len(draft.source))
     sampler = Sampler(model, order, Signal(Key.generate()), strength=0.0)
-    replies = [sampler.sample(random.Random(), Budget(None)) or "" for _ in range(samples)]
-    programs = set(filter(None, map(solution.with_reply, replies)))
+    replies = [sampler.sample(random.Random(), Budget(None)) for _ in range(samples)]
+    programs = set(filter(None, (solution.with_reply(reply.text) for reply in replies if reply)))
     unchanged = ast.dump(ast.parse(solution.program))
     return [p for p in programs if ast.dump(ast.parse(p)) != unchanged and passes(solution.task, p)]
 

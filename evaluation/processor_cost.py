@@ -13,7 +13,7 @@ from codemark.models.budget import Budget
 from codemark.models.model import END, Model, Token
 from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.sampling import Order, Sampler
-from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.python.reader import Python
 from codemark.scheme.space import Signal
 from evaluation import writing
 from evaluation.corpora import Task
@@ -24,11 +24,11 @@ def _order(task: Task) -> Order:
     values = {"language": "python", "source": draft.source, "head": draft.head}
     chat = Prompts(None, print).chat("refactor", values)
     longest = 2 * len(draft.source)
-    return Order(chat, draft.head, SCANNER, draft.is_complete, longest, allows=draft.allows)
+    return Order(chat, draft.lead, Python(), draft.is_complete, longest, allows=draft.allows)
 
 
 def _marked(model: Model, order: Order, signal: Signal) -> int:
-    sampler = Sampler(model, order, signal, strength=4.0)
+    sampler = Sampler(model, order, signal, strength=1.0)
     sampler.sample(random.Random(), Budget(None))
     return sampler.tokens
 

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codemark.evidence.ballots import Ballot, Ballots
+from codemark.evidence.samples import Sample, log10_gain
 from codemark.scheme.space import Permutation
 
 KEPT = 0.9
@@ -92,6 +93,17 @@ class Count(NamedTuple):
     log10_p: float
     log10_odds: float
     """How much likelier this agreement is in a marked copy than in an unmarked one."""
+
+    def joined(self, samples: Sequence[Sample]) -> Count:
+        """With the model's draws, which share no randomness with the votes."""
+        draws = {sample.identity: sample.draws for sample in samples}.values()
+        gain = log10_gain(samples)
+        return Count(
+            self.choices + sum(map(len, draws)),
+            self.agree + sum(draw.agrees for own in draws for draw in own),
+            min(0.0, self.log10_p - gain),
+            self.log10_odds + gain,
+        )
 
 
 class Poll:

@@ -10,6 +10,7 @@ from pathlib import Path
 from codemark.base.textfile import TextFile
 from codemark.languages.edits import Style, Unit, apply_edits
 from codemark.languages.markable import Markable
+from codemark.registry.entries import Rewrite
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,10 @@ class UnitJob:
     """Each edit that the gate refused, and why."""
     rewrite: bytes | None = None
     """What rewrite mode left, if it changed the unit."""
+    drawn: Rewrite | None = None
+    """For the registry, if the model was asked."""
+    placed: frozenset[int] = frozenset()
+    """The `tokens` carriers that the key chose in the rewrite."""
     listed: int = 0
     """How many choices the registry has for it."""
 

@@ -139,13 +139,18 @@ class FormMarker:
                 refused.add((sites[0].context, sites[0].node.text))
         return state
 
-    def choices(self, text: bytes) -> Iterator[Choice]:
+    def choices(
+        self, text: bytes, is_welcome: Callable[[list[Edit]], bool] = lambda edits: True
+    ) -> Iterator[Choice]:
         """The sites that could be flipped, whatever the key."""
         by_context: dict[int, list[Site]] = defaultdict(list)
         for site in self._sites(text):
             by_context[site.context].append(site)
         for context, sites in by_context.items():
-            if all(site.rule in self._enabled and self._edits(text, site) for site in sites):
+            flips = (
+                self._edits(text, site) if site.rule in self._enabled else [] for site in sites
+            )
+            if all(edits and is_welcome(edits) for edits in flips):
                 ballot = Ballot((Lot(context, 0), Lot(context, 1)), private=False)
                 yield Choice(
                     sites[0].rule, ballot, tuple((signs.of_form(context, v),) for v in (0, 1))

@@ -13,6 +13,7 @@ from codemark.guided import offers, synonyms
 from codemark.guided.forms import FormMarker
 from codemark.guided.habits import Habits
 from codemark.guided.names import NameMarker
+from codemark.guided.sparing import spares, sparing
 from codemark.guided.suggestions import Suggestions
 from codemark.guided.unseen import Unseen
 from codemark.languages.edits import ONE_OF_MANY, Felt
@@ -117,13 +118,15 @@ class Marker:
     def _choices(self, job: UnitJob) -> list[Choice]:
         """What the registry lists of a unit. No key has any part in it."""
         unseen, text = self._unseen(job), job.base
+        is_welcome = functools.partial(spares, job, text)
         return [
-            *self._forms(self.first, self._kept.unlisted).choices(text),
+            *self._forms(self.first, self._kept.unlisted).choices(text, is_welcome),
             *(self._synonyms.choices(job) if self._synonyms else ()),
             *(
                 offer.choice
                 for supply in (unseen.orders, unseen.gaps)
                 for offer in supply.offers(text)
+                if all(map(is_welcome, offer.edits))
             ),
         ]
 
@@ -135,7 +138,10 @@ class Marker:
             proposal = offers.written(proposal, self._synonyms.supply(job), picks)
             if reach > Reach.PLAIN:
                 proposal = self._names(job, reach).mark(proposal)
-        return offers.written(offers.written(proposal, unseen.orders, picks), unseen.gaps, picks)
+        proposal = offers.written(proposal, unseen.orders, picks)
+        # Only code that is short of blind evidence trades the model's choices for more.
+        proposal = sparing(job, proposal) if reach == self.first else proposal
+        return offers.written(proposal, unseen.gaps, picks)
 
     def strengthened(
         self, job: UnitJob, proposal: Proposal, reach: Reach, *, insist: bool

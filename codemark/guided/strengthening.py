@@ -90,9 +90,10 @@ def strengthen(
     fixed = Carriers.join([*others, *map(_outside_open_units, markers)])
     jobs = [job for file in markers for job in file.open_units]
     carriers = {job: carriers_of(chosen[job].text, job.file.language.reader) for job in jobs}
-    # Long functions go first: one more change is least felt there.
+    # Long functions go first: one more change is least felt there. Rewrites go last.
     sizes = {job: len(job.file.language.reader.scanner.scan(job.original).text) for job in jobs}
-    willing = sorted((job for job in jobs if not job.dropped), key=lambda job: -sizes[job])
+    willing = [job for job in jobs if not job.dropped]
+    willing.sort(key=lambda job: (bool(job.placed), -sizes[job]))
     for (reach, adds, insists), job in product(efforts, willing):
         if evidence <= targets[adds and not insists and sizes[job] >= _TINY_TOKENS]:
             continue

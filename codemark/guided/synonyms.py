@@ -13,6 +13,7 @@ from codemark.gate.jobs import FileJob, UnitJob
 from codemark.guided.alignment import fits, realigned
 from codemark.guided.habits import Habits
 from codemark.guided.offers import Offer, Supply
+from codemark.guided.sparing import spares
 from codemark.guided.suggestions import Suggestions
 from codemark.languages.naming import lexicon
 from codemark.languages.naming.candidates import acceptable, candidates
@@ -141,7 +142,7 @@ class Synonyms:
         edits = [edit for variable in variables for edit in variable.renamed(name)]
         taken = self._taken[job]
         is_new = lexing.name_hash(name) not in taken and _hash_of_meaning(name) not in taken
-        return is_new and fits(job.base, edits, self._file.style)
+        return is_new and fits(job.base, edits, self._file.style) and spares(job, job.base, edits)
 
     def _plan(self, name: str, members: Mapping[UnitJob, list[Variable]]) -> None:
         variables = [variable for own in members.values() for variable in own]

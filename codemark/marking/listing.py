@@ -5,13 +5,14 @@ also shaped which names and forms are on offer there: an option that lost may be
 such a unit lists only the choices that look the same from each of their options, and a copy is
 weighed at the others by the unit's earlier entries.
 
-A rewrite depends on the key only through `tokens` carriers, which no choice has among its lots. So
-its own choices can be listed like those of an original.
+A rewrite depends on the key only through `tokens` carriers and its sampler's draws, which no choice
+has among its lots. So its own choices can be listed like those of an original.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -85,12 +86,17 @@ class Listing:
             is_unlisted = self._record.lists(file.path) and path not in self._paths
             for unit in file.language.units(source):
                 if unit in jobs and (entry := describer.entry(piece_of(unit), state)):
+                    entry = (
+                        entry if jobs[unit].rewrite else replace(entry, rewrite=jobs[unit].drawn)
+                    )
                     found[entry] = jobs[unit], is_unlisted or marked_before
                 elif is_unlisted and unit.frozen != OPTED_OUT:
                     yield from filter(None, [describer.entry(piece_of(unit), State.MARKED)])
-            if rewritten := [job.unit for job in file.pending if job.rewrite]:
+            if rewritten := [job for job in file.pending if job.rewrite]:
                 before = Describer(path, file.text.source, reader)
-                yield from filter(None, (before.entry(piece_of(unit), state) for unit in rewritten))
+                for job in rewritten:
+                    if entry := before.entry(piece_of(job.unit), state):
+                        yield replace(entry, rewrite=job.drawn)
         resembling = self._resembling(list(found)) if self._record.digests else set()
         for entry, (job, is_shaped) in found.items():
             listed = _symmetric(choices(job)) if is_shaped or entry in resembling else choices(job)

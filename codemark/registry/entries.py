@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from codemark.evidence.ballots import Ballot, Lot
 from codemark.registry import signs
 
 BLANK_LINE = "blank-line"
+STEPS_A_BIT = 16
 _SIDE, _NEW_DIGEST, _SIGN_COUNT = 1, 2, 4
 
 
@@ -65,6 +66,32 @@ class Choice(NamedTuple):
         return cls(rule, Ballot(tuple(lots), bool(head & 1)), tuple(shown))
 
 
+class Fork(NamedTuple):
+    """A place where a model had a real choice."""
+
+    surprise: int
+    """-log2 of the chance of what it drew, in steps of 1 / STEPS_A_BIT, rounded down."""
+    drawn: int
+    """The sign of that option: 0 if it is mere layout."""
+    rivals: tuple[int, ...]
+
+
+class Rewrite(NamedTuple):
+    """What came of asking a model about a unit."""
+
+    frequency: int
+    number: int = 0
+    """How many samples it drew before the one that was kept."""
+    forks: tuple[Fork, ...] = ()
+    """Those of that sample. None, if it kept none."""
+
+    @classmethod
+    def from_json(cls, row: Sequence[Any]) -> Rewrite:
+        frequency, number, forks = row
+        own = (Fork(surprise, drawn, tuple(rivals)) for surprise, drawn, rivals in forks)
+        return cls(frequency, number, tuple(own))
+
+
 @dataclass(frozen=True, eq=False)
 class Entry:
     """One version of a unit."""
@@ -77,6 +104,8 @@ class Entry:
     """Its distinct fingerprints, in order."""
     listed: bytes = field(default=b"", repr=False)
     """Its choices, which are decoded only once a copy is found."""
+    rewrite: Rewrite | None = None
+    """On the entry of the original, since that does not depend on the key."""
 
     @functools.cached_property
     def choices(self) -> list[Choice]:
@@ -97,12 +126,17 @@ class Entry:
         """Whether it says anything that the other does not."""
         if (self.path, self.name) != (other.path, other.name) or self.state > other.state:
             return True
+        if self.rewrite not in (None, other.rewrite):
+            return True
         is_same = np.array_equal(self.grams, other.grams)
         return not is_same or not set(self.choices) <= set(other.choices)
 
 
 def pack(entries: Sequence[Entry]) -> bytes:
-    rows = [[e.name, e.line, int(e.state), len(e.grams), len(e.listed)] for e in entries]
+    rows = [
+        [e.name, e.line, int(e.state), len(e.grams), len(e.listed), *filter(None, [e.rewrite])]
+        for e in entries
+    ]
     head = json.dumps(rows, separators=(",", ":")).encode() + b"\n"
     described = zlib.compress(head + b"".join(entry.listed for entry in entries), 9, -15)
     return described + b"".join(entry.grams.astype("<u4").tobytes() for entry in entries)
@@ -113,7 +147,8 @@ def unpack(path: str, data: bytes) -> list[Entry]:
     head, _, listed = inflater.decompress(data).partition(b"\n")
     grams = np.frombuffer(inflater.unused_data, "<u4")
     entries = []
-    for name, line, state, count, size in json.loads(head):
-        entries.append(Entry(path, name, line, State(state), grams[:count], listed[:size]))
+    for name, line, state, count, size, *asked in json.loads(head):
+        rewrite = Rewrite.from_json(asked[0]) if asked else None
+        entries.append(Entry(path, name, line, State(state), grams[:count], listed[:size], rewrite))
         grams, listed = grams[count:], listed[size:]
     return entries

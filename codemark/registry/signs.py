@@ -15,9 +15,10 @@ from codemark.registry.fingerprints import masked, mixed, runs
 from codemark.registry.imprint import Imprint
 
 BYTES = 3
-_NAME, _FORM, _GAP, _PHRASE = range(1, 5)
+_NAME, _FORM, _GAP, _PHRASE, _WORD = range(1, 6)
 _PHRASE_LENGTH = 3
 _ANCHORS_A_SIDE = 2
+_WORD_CONTEXT = 5
 
 
 def _signs(kind: int, *columns: ArrayLike) -> NDArray[np.uint32]:
@@ -72,6 +73,12 @@ def line_starts(imprint: Imprint) -> LineStarts:
 def phrases(imprint: Imprint) -> NDArray[np.uint32]:
     """For each token, the run that starts there. Connectives count, but braces do not."""
     return _signs(_PHRASE, runs(masked(imprint)[_unbraced(imprint)], _PHRASE_LENGTH))
+
+
+def words(imprint: Imprint) -> NDArray[np.uint32]:
+    """For each token, its own spelling after the tokens before it, with their variables masked."""
+    before = np.append(np.zeros(_WORD_CONTEXT, np.uint32), masked(imprint))[:-1]
+    return _signs(_WORD, runs(before, _WORD_CONTEXT), imprint.tokens["hash"])
 
 
 def _unbraced(imprint: Imprint) -> NDArray[np.intp]:

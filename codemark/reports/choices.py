@@ -4,6 +4,7 @@ from __future__ import annotations
 
 _RULES = {
     "the name of a local variable": "names",
+    "how the model went on, where it could have gone several ways": "rewrite",
     "whether a blank line stands above this line": "blank-line",
     "whether a value gets a variable of its own": "new-variable message-variable",
     "which of two branches comes first": "branch-order conditional-order exit-order",

@@ -67,6 +67,7 @@ class Draft:
         imports = [_STEP + spelling(n) for n in statements[:fixed] if n.type.startswith("import")]
         signature = text[function.start_byte : opening + 1].decode()
         self.head = "\n".join([signature, *imports])
+        self.lead = text[: self._start].decode().rstrip()
         shown = "".join("\n" + self._shown(line) for line in self._lines if line.strip())
         self.body = shown + "\n}" * dialect.braces
         self.source = self.head + self.body

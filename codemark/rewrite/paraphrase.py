@@ -13,11 +13,14 @@ from codemark.gate.gate import Gate
 from codemark.gate.jobs import Proposal, UnitJob
 from codemark.models.model import Refused
 from codemark.project.config import Config
+from codemark.rewrite.sampling import carriers_in, phi_sum
 from codemark.rewrite.sentences import objection, sentences
 from codemark.rewrite.writer import Brief, Writer
 
 _FEWEST_WORDS = 6
 _LEAST = 0.1
+_TEMPERATURE = 0.5
+"""Prose has no registry, so noise only costs evidence."""
 
 
 def _wrapped_like(original: str, reply: str) -> bytes:
@@ -57,13 +60,14 @@ def _reworded(job: UnitJob, context: str, sentence: str, writer: Writer, judge: 
     """The faithful version that carries most of the mark after `context`: maybe the original."""
 
     def score(text: str) -> float:
-        return writer.evidence(job, context + text)
+        return phi_sum(carriers_in(context + text, job.file.language.reader.scanner), writer.signal)
 
     def is_complete(reply: str) -> bool:
         return "\n" in reply.lstrip()
 
     values = {"source": sentence, "head": ""}
-    fresh = writer.replies(job, Brief("paraphrase", values, is_complete, _LEAST, context=context))
+    brief = Brief("paraphrase", values, context, is_complete, _LEAST, _TEMPERATURE, share=1.0)
+    fresh = (reply.text for reply in writer.replies(job, brief))
     for number in range(min(writer.config.rounds, 1) + 1):
         drawn = islice(fresh, writer.config.candidates)
         replies = dict.fromkeys(reply.strip().partition("\n")[0].strip() for reply in drawn)

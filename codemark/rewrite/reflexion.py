@@ -9,18 +9,24 @@ from itertools import islice
 from typing import NamedTuple
 
 from codemark.base.progress import Progress
+from codemark.evidence.samples import Sample
 from codemark.gate.gate import Gate
 from codemark.gate.jobs import Proposal, UnitJob
 from codemark.languages.edits import Unsafe
 from codemark.languages.layout import long_lines
 from codemark.models.model import Refused
+from codemark.registry import imprint
+from codemark.registry.entries import Rewrite
+from codemark.registry.rewrites import draws_in
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.sampling import carriers_in, z_score
 from codemark.rewrite.trials import NOT_RUN, Trials
 from codemark.rewrite.vetting import UNCHANGED, vet
-from codemark.rewrite.writer import Brief, Writer
+from codemark.rewrite.writer import Brief, Reply, Writer
 
 _LEAST = 0.05
+_TEMPERATURE = 1.0
+_SHARE_OF_STRENGTH = 0.25
 _LEAST_IN_A_REPAIR = 0.15
 _FEEDBACK_LINES = 6
 _TELLING = re.compile(r"^E |^>|Error|error|assert|[Ee]xpected|FAIL")
@@ -42,15 +48,16 @@ class _Candidate(NamedTuple):
     number: int
     attempt: str
     proposal: Proposal
+    reply: Reply
 
 
 @dataclass(eq=False)
 class _Case:
     job: UnitJob
     draft: Draft
-    fresh: Iterator[str]
+    fresh: Iterator[Reply]
     """Refactorings of the original."""
-    replies: list[str] = field(default_factory=list)
+    replies: list[Reply] = field(default_factory=list)
     tried: set[bytes] = field(default_factory=set)
     queue: list[_Candidate] = field(default_factory=list)
     failures: list[_Failure] = field(default_factory=list)
@@ -73,18 +80,20 @@ class Reflexion:
         self._trials: Trials | None = None
         self._round = 0
 
-    def _replies(self, job: UnitJob, draft: Draft, failure: _Failure | None) -> Iterator[str]:
+    def _replies(self, job: UnitJob, draft: Draft, failure: _Failure | None) -> Iterator[Reply]:
         values = {"language": draft.dialect.fence, "source": draft.source, "head": draft.head}
         prompt, least = "refactor", _LEAST
         if failure:
             prompt = "fix-behaviour" if failure.ran else "fix-syntax"
             values, least = values | _feedback(failure), _LEAST_IN_A_REPAIR
-        brief = Brief(prompt, values, draft.is_complete, least, draft.allows)
+        sampling = least, _TEMPERATURE, _SHARE_OF_STRENGTH
+        brief = Brief(prompt, values, draft.lead, draft.is_complete, *sampling, draft.allows)
         return self._writer.replies(job, brief)
 
     def _write(self, case: _Case) -> None:
         """Half of a later round repairs the most instructive failure, and half starts afresh."""
         count = self._writer.config.candidates
+        case.job.drawn = Rewrite(self._writer.signal.frequency)
         try:
             if case.failures:
                 failure = min(case.failures, key=lambda f: (not f.ran, f.number))
@@ -100,7 +109,7 @@ class Reflexion:
         if problem not in (UNCHANGED, _NO_EVIDENCE):
             case.failures.append(_Failure(ran, number, attempt, problem))
 
-    def _merit(self, job: UnitJob, text: bytes) -> float:
+    def _merit(self, job: UnitJob, text: bytes, reply: Reply) -> float:
         """Raises Unusable for a rewrite that is not worth a test run."""
         language, writer = job.file.language, self._writer
         if problem := self._gate.static_problem(job.file, [(job, Proposal(text))], _VETTED):
@@ -112,21 +121,23 @@ class Reflexion:
         is_wider = long_lines(text, limit) > long_lines(job.original, limit)
         if is_wider and writer.config.line_length and not writer.config.format_command:
             raise Unusable(f"it makes a line longer than {limit} characters")
-        if (informed := writer.evidence(job, text.decode())) <= 0:
+        draws = draws_in(imprint.of_text(text, language.reader)[0], reply.drawn.forks)
+        if not any(draw.agrees for draw in draws):
             raise Unusable(_NO_EVIDENCE)
-        # This only orders the candidates, so it may know every φ.
+        informed = Sample(text, *reply.drawn[:2], draws).log10_ratio
         blind = z_score(carriers_in(text.decode(), language.reader.scanner), writer.signal)
         return informed + blind - is_wider
 
     def _screen(self, case: _Case) -> None:
         for number, reply in enumerate(case.replies):
-            attempt = reply.partition("```")[0].rstrip()
+            attempt = reply.text.partition("```")[0].rstrip()
             try:
-                attempt, text = case.draft.function_in(reply), case.draft.unit_text(reply)
+                attempt, text = case.draft.function_in(reply.text), case.draft.unit_text(reply.text)
                 if text not in case.tried:
                     case.tried.add(text)
-                    merit, proposal = self._merit(case.job, text), Proposal(text, rewritten=True)
-                    case.queue.append(_Candidate(merit, number, attempt, proposal))
+                    merit = self._merit(case.job, text, reply)
+                    proposal = Proposal(text, rewritten=True)
+                    case.queue.append(_Candidate(merit, number, attempt, proposal, reply))
             except Unusable as refusal:
                 self._fail(case, number, attempt, str(refusal), ran=False)
         case.replies = []
@@ -148,11 +159,12 @@ class Reflexion:
         passing = [change for change in changes if change[0] not in behaves]
         rejected += self._gate.admit(passing, lambda: None, _VETTED) if passing else []
         problems = {job: problem for (job, _), problem in rejected}
-        for case, (_, number, attempt, _) in batch.items():
+        for case, (_, number, attempt, _, reply) in batch.items():
             if problem := problems.get(case.job):
                 self._fail(case, number, attempt, problem, behaves.get(case.job, False))
             else:
                 case.queue, case.is_over = [], True
+                case.job.drawn, case.job.placed = reply.drawn, reply.carriers
                 self._writer.note(case.job, self._round, self._verdict(case.job), attempt, True)
 
     def _cases(self, jobs: Sequence[UnitJob]) -> list[_Case]:

@@ -2,6 +2,8 @@
 
 A model's tokens do not line up with lexical ones. So an option's φ is that of the carriers which
 the text has with it, read as the verifier reads it, and lacks with some other option.
+
+The draws are keyed too. Each is noted with its chance, for the registry.
 """
 
 from __future__ import annotations
@@ -11,19 +13,20 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from codemark.models.budget import Budget
 from codemark.models.model import END, Continuation, Model, Step, Token, Turn
+from codemark.registry import imprint, signs
+from codemark.registry.entries import STEPS_A_BIT, Fork
 from codemark.scheme import ngrams
+from codemark.scheme.reader import Reader
 from codemark.scheme.scanner import Scanner
 from codemark.scheme.space import Signal
 
-Fork = tuple[int, ...]
-"""The digests of the `tokens` carriers that some plausible options give at a place, but not all."""
-
-_TEMPERATURE = 0.5
-"""Of the perturbed logits. Noise costs evidence, and `_TRODDEN` gives the variety."""
-_TRODDEN = 2.0
+_TRODDEN = 1.5
 """Nats off an option for each earlier sample that took it at the same place."""
 _LONGEST_RUN = 16
 
@@ -41,29 +44,50 @@ def z_score(carriers: set[int], signal: Signal) -> float:
     return phi_sum(carriers, signal) / math.sqrt(max(len(carriers), 1) / 2)
 
 
+def _sign(before: str, option: str, reader: Reader) -> int:
+    """That of the first word which the option adds or changes, or 0."""
+    old, new = (
+        imprint.of_text(text.encode("utf-8", "replace"), reader)[0]
+        for text in (before, before + option)
+    )
+    size = min(len(old.tokens), len(new.tokens))
+    at = np.append(old.tokens["hash"][:size] != new.tokens["hash"][:size], True).argmax()
+    return int(signs.words(new)[at]) if at < len(new.tokens) else 0
+
+
 @dataclass(frozen=True)
 class Order:
     chat: Sequence[Turn]
     lead: str
     """The marked text that comes before what the model writes."""
-    scanner: Scanner
+    reader: Reader
     is_complete: Callable[[str], bool]
     longest: int
     """In characters."""
     least: float = 0.05
     """An option is plausible if it is this likely, relative to the likeliest."""
     allows: Callable[[str], bool] = lambda token: True
+    temperature: float = 1.0
+    """Of the perturbed logits."""
+
+
+class Sampled(NamedTuple):
+    text: str
+    forks: tuple[Fork, ...]
+    carriers: tuple[int, ...]
+    """Those that the text got at its forks."""
+
+
+class _Option(NamedTuple):
+    logit: float
+    sign: int = 0
+    carriers: frozenset[int] = frozenset()
 
 
 class Sampler:
-    """Draws replies to one prompt. The model is asked about no place twice.
-
-    The key is consulted only about carriers that `forks` already holds. So whether a carrier gets
-    there cannot depend on its own φ, and a text made without the key gains nothing from the list.
-    """
+    """Draws replies to one prompt. The model is asked about no place twice."""
 
     def __init__(self, model: Model, order: Order, signal: Signal, strength: float) -> None:
-        self.forks: dict[Fork, None] = {}
         self.tokens = 0
         """How many places the model has been asked about."""
         self._model = model
@@ -71,42 +95,59 @@ class Sampler:
         self._signal = signal
         self._strength = strength
         self._go_on: Continuation | None = None
-        self._known: dict[str, dict[Token, float]] = {}
+        self._known: dict[str, dict[Token, _Option]] = {}
         self._taken: Counter[tuple[str, Token]] = Counter()
         self._departures = 0
 
-    def _perturbed(self, text: str, options: dict[Token, float]) -> dict[Token, float]:
-        order = self._order
+    def _perturbed(self, text: str, options: dict[Token, float]) -> dict[Token, _Option]:
+        order, before = self._order, self._order.lead + text
         allowed = {t: value for t, value in options.items() if order.allows(t.text)} or options
         floor = max(allowed.values()) + math.log(order.least)
         logits = {token: value for token, value in allowed.items() if value >= floor}
         if len(logits) == 1:
-            return logits
-        given = {t: carriers_in(order.lead + text + t.text, order.scanner) for t in logits}
-        fork = set.union(*given.values()) - set.intersection(*given.values())
-        if fork:
-            self.forks[tuple(sorted(fork))] = None
-        bonuses = {t: self._strength * phi_sum(given[t] & fork, self._signal) for t in logits}
-        return {token: value + bonuses[token] for token, value in logits.items()}
+            return dict.fromkeys(logits, _Option(0.0))
+        given = {token: carriers_in(before + token.text, order.reader.scanner) for token in logits}
+        anyway = set.intersection(*given.values())
+        return {
+            token: _Option(
+                logit + self._strength * phi_sum(given[token] - anyway, self._signal),
+                _sign(before, token.text, order.reader),
+                frozenset(given[token] - anyway),
+            )
+            for token, logit in logits.items()
+        }
 
     def _run_length(self) -> int:
         """A longer run saves requests, but all of it after a departure is thrown away."""
         departing = (self._departures + 1) / (self.tokens + 8)
         return min(max(round(math.sqrt(2 * self._model.overhead / departing)), 1), _LONGEST_RUN)
 
-    def _pick(self, text: str, draw: random.Random) -> Token:
-        logits = {t: v - _TRODDEN * self._taken[text, t] for t, v in self._known[text].items()}
-        top = max(logits.values())
-        weights = [math.exp((value - top) / _TEMPERATURE) for value in logits.values()]
-        (token,) = draw.choices(list(logits), weights)
+    def _pick(self, text: str, draw: random.Random) -> tuple[Token, Fork | None]:
+        """Whether this is a fork is settled before the draw, or its chance would not be true."""
+        options = self._known[text]
+        logits = [
+            option.logit / self._order.temperature - _TRODDEN * self._taken[text, token]
+            for token, option in options.items()
+        ]
+        weights = [math.exp(logit - max(logits)) for logit in logits]
+        by_sign = dict.fromkeys((option.sign for option in options.values()), 0.0)
+        for option, weight in zip(options.values(), weights, strict=True):
+            by_sign[option.sign] += weight
+        (token,) = draw.choices(list(options), weights)
         self._taken[text, token] += 1
-        return token
+        if len(by_sign) == 1:
+            return token, None
+        sign = options[token].sign
+        surprise = int(STEPS_A_BIT * math.log2(sum(weights) / by_sign[sign]))
+        return token, Fork(surprise, sign, tuple(sorted(by_sign.keys() - {0, sign})))
 
-    def sample(self, draw: random.Random, budget: Budget) -> str | None:
+    def sample(self, draw: random.Random, budget: Budget) -> Sampled | None:
         """None if the time ran out. Raises Refused."""
         order, text = self._order, ""
         written: list[Token] = []
         ahead: list[Step] = []
+        forks: list[Fork] = []
+        carriers: set[int] = set()
         while len(text) < order.longest and not order.is_complete(text):
             if text not in self._known and not ahead:
                 if budget.is_spent:
@@ -117,10 +158,13 @@ class Sampler:
             if step and text not in self._known:
                 self._known[text] = self._perturbed(text, step.options)
                 self.tokens += 1
-            if (token := self._pick(text, draw)) == END:
+            token, fork = self._pick(text, draw)
+            forks += filter(None, [fork])
+            carriers |= self._known[text][token].carriers
+            if token == END:
                 break
             if step and token != step.taken:
                 self._departures, ahead = self._departures + 1, []
             written.append(token)
             text += token.text
-        return text
+        return Sampled(text, tuple(forks), tuple(sorted(carriers)))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from codemark.base.errors import CodemarkError
 from codemark.base.progress import Progress
 from codemark.gate.gate import Gate
-from codemark.gate.jobs import FileJob, UnitJob
+from codemark.gate.jobs import FileJob
 from codemark.models.choice import ModelChoice
 from codemark.project.discovery import Project
 from codemark.project.keys import Key
@@ -15,7 +15,6 @@ from codemark.rewrite.journal import Journal
 from codemark.rewrite.paraphrase import paraphrase
 from codemark.rewrite.prompting import Prompts
 from codemark.rewrite.reflexion import Reflexion
-from codemark.rewrite.sampling import Fork
 from codemark.rewrite.writer import Writer
 from codemark.scheme.space import Signal
 
@@ -46,20 +45,15 @@ def rewrite(
     progress: Progress,
     *,
     in_place: bool,
-) -> dict[UnitJob, tuple[Fork, ...]]:
-    """Returns, for each unit that the model was asked about, the forks of all its samples.
-
-    Refused samples count too, and so do units that kept none: which sample is kept depends on the
-    key, and a list of its forks alone could accuse the unmarked original.
-    """
+) -> None:
     config = project.config
     if model.model is None:
         if config.model:
             raise CodemarkError("builtin cannot rewrite; name a language model with --model")
         progress.notice("nothing is rewritten without a language model; marking in guided mode")
-        return {}
+        return
     if not config.strength:
-        return {}
+        return
     prompts = Prompts(project.root / config.prompts if config.prompts else None, progress.notice)
     journal = Journal(project.root, key, in_project=in_place)
     writer = Writer(model.model, prompts, journal, signal, config, model.budget)
@@ -74,4 +68,3 @@ def rewrite(
     else:
         journal.close()
     progress.notice(f"every attempt is logged in {journal.log}")
-    return {job: tuple(forks) for job, forks in writer.forks.items()}

@@ -1,18 +1,21 @@
-"""Ask the model for new versions of one unit, and remember every fork on the way."""
+"""Ask the model for new versions of one unit."""
 
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from codemark.gate.jobs import UnitJob
 from codemark.models.budget import Budget
 from codemark.models.model import Model
 from codemark.project.config import Config
+from codemark.registry.entries import Rewrite
 from codemark.rewrite.journal import Journal
 from codemark.rewrite.prompting import Prompts
-from codemark.rewrite.sampling import Fork, Order, Sampler, carriers_in, z_score
+from codemark.rewrite.sampling import Order, Sampler
 from codemark.scheme.space import Signal
 
 _MOST_REPEATS = 6
@@ -24,11 +27,20 @@ class Brief:
     prompt: str
     values: dict[str, str]
     """The template's fields. `source` is the original, and `head` its part that stays."""
+    lead: str
+    """The marked text before the part that may change, as the file has it."""
     is_complete: Callable[[str], bool]
     least: float
+    temperature: float
+    share: float
+    """Of the strength. What φ settles serves the blind test, and what it leaves open the other."""
     allows: Callable[[str], bool] = lambda token: True
-    context: str = ""
-    """The marked text that comes before the source, though the model does not see it."""
+
+
+class Reply(NamedTuple):
+    text: str
+    drawn: Rewrite
+    carriers: frozenset[int]
 
 
 @dataclass
@@ -39,55 +51,44 @@ class Writer:
     signal: Signal
     config: Config
     budget: Budget
-    forks: dict[UnitJob, dict[Fork, None]] = field(default_factory=dict)
-    """Those of every sample, kept or not."""
+    _drawn: Counter[UnitJob] = field(default_factory=Counter)
 
     def note(self, job: UnitJob, round: int, reason: str, attempt: str, kept: bool = False) -> None:
         place = {"path": str(job.file.path), "unit": job.unit.name, "round": round}
         self.journal.note(**place, kept=kept, reason=reason.partition("\n")[0], attempt=attempt)
 
-    def evidence(self, job: UnitJob, text: str) -> float:
-        """The z-score of the fork carriers in a text.
-
-        What decides whether the model is asked again may know no other φ: see `Sampler`.
-        """
-        recorded = {digest for fork in self.forks.get(job, ()) for digest in fork}
-        return z_score(carriers_in(text, job.file.language.reader.scanner) & recorded, self.signal)
-
-    def replies(self, job: UnitJob, brief: Brief) -> Iterator[str]:
+    def replies(self, job: UnitJob, brief: Brief) -> Iterator[Reply]:
         """Different replies, with their head, until they or the time run out. Raises Refused."""
         template, source = self.prompts.template(brief.prompt), brief.values["source"]
         head = brief.values["head"] if template.rstrip().endswith("$head") else ""
         order = Order(
             self.prompts.chat(brief.prompt, brief.values),
-            brief.context + head,
-            job.file.language.reader.scanner,
+            brief.lead if head == brief.values["head"] else "",
+            job.file.language.reader,
             brief.is_complete,
             2 * len(source) + 100,
             brief.least,
             brief.allows,
+            brief.temperature,
         )
-        sampler = Sampler(self.model, order, self.signal, self.config.strength)
-        forks = self.forks.setdefault(job, {})
+        strength, frequency = brief.share * self.config.strength, self.signal.frequency
+        sampler = Sampler(self.model, order, self.signal, strength)
         # Test output holds times and temporary paths, so the attempt stands for it.
-        asked = (template, brief.values | {"problem": ""}, brief.context, brief.least)
-        settings = (self.model.identity, self.config.strength, self.config.family)
-        name = self.journal.name((asked, settings, self.signal.frequency))
+        asked = (template, brief.values | {"problem": ""}, brief.lead, brief.least)
+        settings = (self.model.identity, strength, brief.temperature, self.config.family)
+        name = self.journal.name((asked, settings, frequency))
         seen: set[str] = set()
         repeats = 0
         while repeats < _MOST_REPEATS:
             if (known := self.journal.recall(name := self.journal.name(name))) is None:
-                earlier = len(sampler.forks)
-                try:
-                    reply = sampler.sample(random.Random(name), self.budget)
-                finally:
-                    forks |= sampler.forks
-                if reply is None:
+                if (known := sampler.sample(random.Random(name), self.budget)) is None:
                     return
-                self.journal.keep(name, known := (reply, list(sampler.forks)[earlier:]))
-            forks |= dict.fromkeys(map(tuple, known[1]))
-            spelling = "".join((known[0].partition("```")[0] if head else known[0]).split())
+                self.journal.keep(name, known)
+            text, forks, carriers = known
+            drawn = Rewrite.from_json((frequency, self._drawn[job], forks))
+            self._drawn[job] += 1
+            spelling = "".join((text.partition("```")[0] if head else text).split())
             repeats = repeats + 1 if spelling in seen else 0
             seen.add(spelling)
             if not repeats:
-                yield head + known[0]
+                yield Reply(head + text, drawn, frozenset(carriers))

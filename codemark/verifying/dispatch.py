@@ -17,6 +17,7 @@ from codemark.project.skipped import SkippedFile
 from codemark.registry.copies import Located, copies_in
 from codemark.registry.imprint import Imprint
 from codemark.registry.index import Index
+from codemark.registry.rewrites import Candidate, candidates_in
 from codemark.scheme.secret import Secret
 from codemark.scheme.table import Carriers
 from codemark.verifying import limits, workers
@@ -46,6 +47,7 @@ class ReadFile:
     """By the key that their units are registered under."""
     weighed: Mapping[Secret, Evidence]
     """Its untagged evidence, if there was time for that while workers were reading."""
+    rewrites: Mapping[Secret, Sequence[Candidate]]
 
 
 @contextlib.contextmanager
@@ -78,6 +80,7 @@ def read_all(
     replies: dict[tuple[object, ...], Reply | None] = {}
     copies: dict[tuple[object, ...], dict[Secret, list[Located]]] = {}
     weighed: dict[tuple[object, ...], Mapping[Secret, Evidence]] = {}
+    rewrites: dict[tuple[object, ...], dict[Secret, list[Candidate]]] = {}
     batch: dict[tuple[object, ...], Job] = {}
     waiting: deque[tuple[list[tuple[object, ...]], Any]] = deque()
 
@@ -86,6 +89,7 @@ def read_all(
         if reply.imprint:
             imprint = Imprint.from_bytes(reply.imprint)
             copies[identity] = {i.registry.key: copies_in(imprint, i) for i in indexes}
+            rewrites[identity] = {i.registry.key: [*candidates_in(imprint, i)] for i in indexes}
 
     def submit(leaving: int) -> None:
         if batch:
@@ -127,7 +131,7 @@ def read_all(
         assert reply
         if reply.language:
             carriers = Carriers.from_bytes(reply.carriers)
-            found_in = copies.get(same, {}), weighed.get(same, {})
+            found_in = copies.get(same, {}), weighed.get(same, {}), rewrites.get(same, {})
             read.append(ReadFile(suspect, sha256, reply.language, carriers, *found_in))
         else:
             skipped.append(SkippedFile(suspect.path, str(reply.reason)))

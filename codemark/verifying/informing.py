@@ -10,11 +10,13 @@ from typing import NamedTuple
 from codemark.evidence.informed import Count
 from codemark.evidence.inquiry import Inquiry
 from codemark.evidence.picks import Pick
+from codemark.evidence.samples import Sample
 from codemark.evidence.search import Search
 from codemark.evidence.tags import Prices, basis_of
 from codemark.evidence.tracing import TagEvidence, names_of
 from codemark.evidence.verdicts import SUGGESTIVE, Verdict
 from codemark.registry.copies import Located
+from codemark.registry.rewrites import REWRITE, Candidate
 from codemark.scheme.secret import Secret
 from codemark.scheme.space import UNTAGGED, Permutation
 from codemark.verifying.dispatch import ReadFile
@@ -67,6 +69,17 @@ def _verdict(log10_p: float, alpha: float, blind: Verdict, copies: Sequence[Copy
     return "not_marked" if is_unmarked else "inconclusive"
 
 
+def _is_in(candidate: Candidate, copy: Located) -> bool:
+    is_there = candidate.start_line <= copy.end_line and copy.start_line <= candidate.end_line
+    return is_there and candidate.entry.name == copy.entry.name
+
+
+def _sample(candidate: Candidate, copies: Sequence[Located]) -> Sample:
+    """Where no copy is reported there is no evidence, though the search is paid for."""
+    is_located = any(_is_in(candidate, copy) for copy in copies)
+    return candidate.sample if is_located else candidate.sample._replace(draws=())
+
+
 class _UnderAKey:
     def __init__(
         self,
@@ -82,7 +95,19 @@ class _UnderAKey:
         votes = [[[seen.vote for seen in copy.seen] for copy in own] for own in self.copies]
         frequencies = {*map(int, tags.values()), search.trace.frequency}
         prices = Prices(tags, extract=extract)
-        self.inquiry = Inquiry(votes, Permutation(self.key), frequencies, prices)
+        self._rewrites = [file.rewrites.get(self.key, ()) for file in read]
+        pairs = zip(self._rewrites, self.copies, strict=True)
+        samples = [[_sample(one, copies) for one in rewrites] for rewrites, copies in pairs]
+        self.inquiry = Inquiry(votes, Permutation(self.key), frequencies, prices, samples)
+
+    def _samples(self, file: int, start: int, end: int) -> list[Sample]:
+        """Those in these lines, under the file's frequency."""
+        return [
+            _sample(one, self.copies[file])
+            for one in self._rewrites[file]
+            if one.start_line <= end and start <= one.end_line
+            if one.sample.frequency == self.inquiry.frequency_of(file)
+        ]
 
     def paid(self, log10_p: float, file: int) -> float:
         penalty = self.inquiry.prices.penalty(self.inquiry.frequency_of(file))
@@ -106,7 +131,8 @@ class _UnderAKey:
         inquiry, frequency = self.inquiry, self.inquiry.frequency_of(file)
         agreement, whole = inquiry.agreement(frequency), self.count(file)
         for located, rows in zip(self.copies[file], inquiry.rows[file], strict=True):
-            own, entry = inquiry.of_rows(rows, frequency), located.entry
+            samples = self._samples(file, located.start_line, located.end_line)
+            own, entry = inquiry.of_rows(rows, frequency, samples), located.entry
             copy = Copy(
                 path,
                 located.start_line,
@@ -122,6 +148,7 @@ class _UnderAKey:
             )
             seen = ((located.seen[row - rows[0]], row) for row in inquiry.voters(rows))
             shown = tuple(Shown(one.rule, one.line, bool(agreement[row])) for one, row in seen)
+            shown += tuple(Shown(REWRITE, d.line, d.agrees) for one in samples for d in one.draws)
             yield Weighed(copy, file, located, self.key, shown)
 
     def spans(self, file: int) -> Iterator[Span]:
@@ -134,7 +161,8 @@ class _UnderAKey:
             else:
                 runs.append((copy.start_line, copy.end_line, rows))
         for start, end, rows in runs:
-            count = self.inquiry.of_rows(rows, self.inquiry.frequency_of(file))
+            samples = self._samples(file, start, end)
+            count = self.inquiry.of_rows(rows, self.inquiry.frequency_of(file), samples)
             if count.log10_odds > 0:
                 log10_p = self.paid(count.log10_p + math.log10(len(runs)) + _INFORMED_COST, file)
                 yield Span(start, end, round(log10_p, 3))
@@ -199,15 +227,16 @@ def inform(
     keys = [
         _UnderAKey(search, read, tags, len(searches), extract=extract)
         for search, tags in zip(searches, keyring, strict=True)
-        if any(file.copies.get(search.key) for file in read)
+        if any(file.copies.get(search.key) or file.rewrites.get(search.key) for file in read)
     ]
     has_votes = any(under.inquiry.has_votes for under in keys)
     result = _informed_search(blind, keys, pick) if has_votes else blind
     limit, files = math.log10(blind.alpha), list(blind.files)
     weighed: list[Weighed] = []
     for index, file in enumerate(blind.files):
-        holding = sorted((k for k in keys if k.copies[index]), key=lambda k: k.file_log10_p(index))
-        if voting := [under for under in holding if under.count(index).choices]:
+        holding = [under for under in keys if under.copies[index] or under.inquiry.holds(index)]
+        holding.sort(key=lambda under: under.file_log10_p(index))
+        if voting := [under for under in holding if under.inquiry.holds(index)]:
             file = _informed_file(file, index, voting[0])
         own: list[Weighed] = []
         for under in holding:

@@ -1,6 +1,7 @@
 """The whole loop, with a scripted model behind a server. Nothing of codemark is stubbed."""
 
 import json
+import re
 import time
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,10 +10,10 @@ import pytest
 
 import codemark
 from codemark.languages import rule_names
-from codemark.marking import pipeline
+from codemark.registry import imprint
+from codemark.registry.rewrites import draws_in
 from codemark.registry.store import REGISTRY_FILE, Registry
-from codemark.rewrite.sampling import carriers_in
-from codemark.scheme.python.lexer import SCANNER
+from codemark.scheme.python.reader import Python
 from tests.models.scripted import Vllm, spelled
 
 LIB = '''\
@@ -56,7 +57,8 @@ def rewrite(project, key):
             return [f"{head}{body}\n```\nDone." for body in known]
 
         server.replies, server.requests = replies, []
-        settings += f'\nendpoint = "{server.url}"\ndisable = {json.dumps(sorted(rule_names()))}'
+        disabled = json.dumps(sorted(given.pop("disabled", rule_names())))
+        settings += f'\nendpoint = "{server.url}"\ndisable = {disabled}'
         files = files or {"lib.py": LIB, "check.py": CHECK}
         root = project({"codemark.toml": f"candidates = 1\n{settings}"} | files)
         result = codemark.mark(
@@ -88,22 +90,10 @@ def test_a_broken_candidate_is_repaired_in_later_rounds(rewrite, key):
     assert key.secret.hex() not in str(rewrite.server.requests)
 
 
-def test_the_forks_of_refused_samples_are_returned_and_survive_a_resumption(rewrite, monkeypatch):
-    results = []
-    real = pipeline.rewrite
-
-    def watched(*arguments, **options):
-        results.append(real(*arguments, **options))
-        return results[-1]
-
-    monkeypatch.setattr(pipeline, "rewrite", watched)
-    wrong = GOOD.replace("+=", "-=")
-    first, second = (rewrite(refactor=wrong, diff=True, settings="rounds = 0") for _ in range(2))
-    assert first.prompts and not second.prompts and not first.rewritten
-    ((fork,),), (again,) = (list(result.values()) for result in results)
-    assert again == (fork,) and len(fork) == 12
-    for body in spelled(wrong):
-        assert len(carriers_in("def total(prices):" + body, SCANNER) & set(fork)) == 1
+def test_a_unit_that_keeps_no_rewrite_is_registered_as_asked(rewrite, key):
+    assert not rewrite(refactor=GOOD.replace("+=", "-="), settings="rounds = 0").rewritten
+    entries = Registry(Path(REGISTRY_FILE), key).entries()
+    assert [entry.rewrite for entry in entries] == [(1, 0, ())]
 
 
 @pytest.mark.parametrize(
@@ -214,3 +204,67 @@ def test_the_registry_has_a_rewrite_and_its_original(rewrite, key):
     assert rewrite(refactor=GOOD).rewritten == 1
     entries = Registry(Path(REGISTRY_FILE), key).entries()
     assert len({entry.grams.tobytes() for entry in entries if entry.name == "total"}) == 2
+
+
+LEDGER = """\
+def settle(entries, fee):
+    balance = 0
+    overdrawn = []
+    for entry in entries:
+        balance = balance + entry["amount"] - fee
+        if balance < 0:
+            overdrawn.append(entry["reference"].strip().upper())
+    summary = {"balance": balance, "overdrawn": sorted(overdrawn), "entries": len(entries)}
+    return summary
+"""
+SETTLED = LEDGER[LEDGER.index("\n") : -1].replace("= balance +", "+=")
+for _name, _others in {
+    "balance": "balance|total|running|net|funds|saldo",
+    "overdrawn": "overdrawn|short|late|owing|flagged|red",
+    "entry": "entry|item|row|record|posting|line",
+    "summary": "summary|result|report|outcome|totals|answer",
+}.items():
+    SETTLED = re.sub(rf'(?<!")\b{_name}\b(?!")', f"{{{_others}}}", SETTLED)
+SETTLING = {
+    "lib.py": LEDGER,
+    "check.py": "import lib\nrows = [{'amount': n, 'reference': 'a'} for n in (5, -9)]\n"
+    "assert lib.settle(rows, 1)['balance'] == -6\n",
+}
+
+
+def copy_of(text, key, folder, **options):
+    (folder / "found.py").write_text(text)
+    result = codemark.verify(folder / "found.py", key=key, **options)
+    return result.copies[0], result
+
+
+@pytest.fixture
+def elsewhere(tmp_path_factory):
+    return tmp_path_factory.mktemp("elsewhere")
+
+
+def test_the_models_draws_reach_the_verifier(rewrite, key, elsewhere):
+    run = rewrite(SETTLING, refactor=SETTLED, settings="strength = 0.4")
+    copy, result = copy_of(run.text, key, elsewhere)
+    assert (copy.unit, copy.choices, copy.agree) == ("settle", 4, 4)
+    # Four draws of one in six, less the price of the sample and of the function.
+    assert -2.4 < copy.log10_p < -1.7 and result.log10_p < -1.5
+    assert copy_of(LEDGER, key, elsewhere)[0].log10_p > -1
+
+
+def test_the_draws_for_a_tag_count_only_for_it(rewrite, key, elsewhere):
+    rewrite(SETTLING, refactor=SETTLED, tag="Acme", output=elsewhere / "out")
+    entries = Registry(Path(REGISTRY_FILE), key).entries()
+    ((frequency, _, forks),) = {entry.rewrite for entry in entries} - {None}
+    copy, result = copy_of((elsewhere / "out/lib.py").read_text(), key, elsewhere, alpha=0.5)
+    assert len(forks) == copy.agree == 4 and (result.tag, result.frequency) == ("Acme", frequency)
+
+
+@pytest.mark.parametrize("profile", ["plain", "dense"])
+def test_guided_finishing_spares_what_the_model_drew(rewrite, key, monkeypatch, profile):
+    monkeypatch.setattr("codemark.guided.stage.strengthen", lambda *arguments: -99.0)
+    run = rewrite(SETTLING, refactor=SETTLED, disabled=(), profile=profile)
+    entries = Registry(Path(REGISTRY_FILE), key).entries()
+    ((_, _, forks),) = {entry.rewrite for entry in entries} - {None}
+    draws = draws_in(imprint.of_text(run.text.encode(), Python())[0], forks)
+    assert [draw.agrees for draw in draws] == [True] * 4
