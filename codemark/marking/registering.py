@@ -60,8 +60,9 @@ def _source(path: Path, asked: Path, exclusions: Exclusions) -> bytes:
 
 
 def _entries(name: str, source: bytes, reader: Reader, state: State) -> Iterator[Entry | None]:
-    describer = Describer(name, source, reader)
-    if reader.name != "prose" and (language := markable_for(name)):
+    language = markable_for(name) if reader.name != "prose" else None
+    describer = Describer(name, source, language.reader if language else reader)
+    if language:
         units = (unit for unit in language.units(source) if unit.frozen != OPTED_OUT)
         yield from (describer.entry(piece_of(unit), state) for unit in units)
     else:

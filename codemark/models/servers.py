@@ -13,7 +13,7 @@ from codemark.models.llama_cpp import LlamaCpp
 from codemark.models.model import Model, Refused, Turn
 from codemark.models.text_servers import Ollama, OpenAiCompatible
 from codemark.models.transport import Transport, check_address, is_loopback, shown
-from codemark.project.environment import child_environment
+from codemark.project.environment import holds_the_key
 
 ENDPOINT_VARIABLE = "CODEMARK_ENDPOINT"
 _TIMEOUT = 600.0
@@ -23,7 +23,7 @@ _GREETING = (Turn("user", "Count to five."), Turn("assistant", "1, 2,"))
 
 def _api_key() -> str | None:
     value = os.environ.get(API_KEY_VARIABLE, "").strip()
-    if value and API_KEY_VARIABLE not in child_environment():
+    if holds_the_key(value):
         raise CodemarkError("the API key is your watermark key; use the one that the API gave you")
     if not re.fullmatch("[!-~]*", value):
         raise CodemarkError("the API key holds spaces or letters outside ASCII; copy it again")

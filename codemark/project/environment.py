@@ -40,22 +40,26 @@ def _outside_the_hook(environment: Mapping[str, str]) -> dict[str, str]:
     return kept
 
 
-def child_environment(key: Key | None = None) -> dict[str, str]:
-    """The user's environment, less the key under any name and less the state of git's hooks."""
+def holds_the_key(value: str, key: Key | None = None) -> bool:
     secrets = [key.secret.hex()] if key else []
     secrets += [text.lower()] if (text := os.environ.get(KEY_VARIABLE, "").strip()) else []
+    return any(secret in value.lower() for secret in secrets)
+
+
+def child_environment(key: Key | None = None) -> dict[str, str]:
+    """The user's environment, less the key under any name, the API key and git's hook state."""
     return {
         name: value
         for name, value in _outside_the_hook(os.environ).items()
-        if not name.startswith(KEY_VARIABLE)
+        if not name.startswith((KEY_VARIABLE, _API_KEY_VARIABLE))
         and name not in GIT_STATE
-        and not any(secret in value.lower() for secret in secrets)
+        and not holds_the_key(value, key)
     }
 
 
 def project_environment(root: Path, environment: Mapping[str, str]) -> dict[str, str]:
-    """For tests and tools: no API key, and the project's virtual environment if none is active."""
-    changed = {name: value for name, value in environment.items() if name != _API_KEY_VARIABLE}
+    """The environment, with the project's own virtual environment active if none is."""
+    changed = dict(environment)
     for name in () if "VIRTUAL_ENV" in changed else (".venv", "venv", "env"):
         if (root / name / "pyvenv.cfg").is_file():
             changed["VIRTUAL_ENV"] = str(root / name)
