@@ -1,6 +1,6 @@
 """What a rewrite proves: that a copy has the words which a keyed sample drew, against the odds.
 
-A text made without the key has a drawn option just as often as the sampler drew it, whatever was
+A text made without the key has a drawn word no more often than the sampler drew it, whatever was
 drawn before. So the likelihood ratio of one sample has mean 1 at most: it is an e-value. Only the
 kept sample is on record, and only some functions keep one, so both are paid for by averaging over
 all that could have been. A p-value that is independent of the draws may be divided by the result.
@@ -14,19 +14,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-_KEPT = 0.95
+_KEPT = 0.9
 """About how many of the draws that a copy still shows agree. This sets weights, and no p-value."""
+_RENAMED = 0.2
 _SHARES = {0.0: 0.4, 0.1: 0.1, 0.5: 0.2, 0.9: 0.3}
 """How many of the functions that could be rewrites are, and what each guess weighs."""
 
 
 class Draw(NamedTuple):
-    """A place where the model had a choice, and a text has one of its options."""
+    """What a text has at a place where the model had a choice."""
 
     line: int
     agrees: bool
     bits: float
-    """Against the option that was drawn."""
+    """Against the word that was drawn."""
+    is_name: bool = False
+
+    @property
+    def log_ratio(self) -> float:
+        return math.log(1 - _KEPT + _KEPT * self.agrees * 2**self.bits)
 
 
 class Sample(NamedTuple):
@@ -45,8 +51,9 @@ class Sample(NamedTuple):
         if not self.draws:
             return -math.inf
         prior = 3 / (self.number + 3) / (self.number + 4)  # These sum to 1.
-        factors = (1 - _KEPT + _KEPT * draw.agrees * 2**draw.bits for draw in self.draws)
-        return sum(map(math.log10, (prior, *factors)))
+        every = sum(draw.log_ratio for draw in self.draws) + math.log1p(-_RENAMED)
+        others = sum(d.log_ratio for d in self.draws if not d.is_name) + math.log(_RENAMED)
+        return math.log10(prior) + float(np.logaddexp(every, others)) / math.log(10)
 
 
 def log10_gain(samples: Sequence[Sample]) -> float:

@@ -67,13 +67,12 @@ class Choice(NamedTuple):
 
 
 class Fork(NamedTuple):
-    """A place where a model had a real choice."""
+    """A word at which a model had a real choice."""
 
+    place: int
+    word: int
     surprise: int
-    """-log2 of the chance of what it drew, in steps of 1 / STEPS_A_BIT, rounded down."""
-    drawn: int
-    """The sign of that option: 0 if it is mere layout."""
-    rivals: tuple[int, ...]
+    """-log2 of its chance, in steps of 1 / STEPS_A_BIT, rounded down."""
 
 
 class Rewrite(NamedTuple):
@@ -88,8 +87,7 @@ class Rewrite(NamedTuple):
     @classmethod
     def from_json(cls, row: Sequence[Any]) -> Rewrite:
         frequency, number, forks = row
-        own = (Fork(surprise, drawn, tuple(rivals)) for surprise, drawn, rivals in forks)
-        return cls(frequency, number, tuple(own))
+        return cls(frequency, number, tuple(Fork(*fork) for fork in forks))
 
 
 @dataclass(frozen=True, eq=False)

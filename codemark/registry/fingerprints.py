@@ -36,11 +36,15 @@ def runs(hashes: NDArray[np.uint32], length: int) -> NDArray[np.uint32]:
     return mixed(*(hashes[offset : offset + count] for offset in range(length)))
 
 
+def are_names(imprint: Imprint) -> NDArray[np.bool_]:
+    roles = imprint.tokens["role"]
+    return np.asarray((roles == lexing.VARIABLE) | (roles == lexing.CALLEE))
+
+
 def masked(imprint: Imprint) -> NDArray[np.uint32]:
     """Each token's hash, with every variable alike."""
-    roles = imprint.tokens["role"]
-    is_name = (roles == lexing.VARIABLE) | (roles == lexing.CALLEE)
-    return np.where(is_name, roles, imprint.tokens["hash"]).astype(np.uint32)
+    tokens = imprint.tokens
+    return np.where(are_names(imprint), tokens["role"], tokens["hash"]).astype(np.uint32)
 
 
 class Grams(NamedTuple):
@@ -67,9 +71,7 @@ def names_of(imprint: Imprint) -> tuple[NDArray[np.uint32], NDArray[np.float64]]
 
     They speak for a copy that has kept them, and never against one that has not.
     """
-    tokens = imprint.tokens
-    is_name = (tokens["role"] == lexing.VARIABLE) | (tokens["role"] == lexing.CALLEE)
-    tokens = tokens[is_name & (tokens["strength"] >= _SHORTEST_NAME)]
+    tokens = imprint.tokens[are_names(imprint) & (imprint.tokens["strength"] >= _SHORTEST_NAME)]
     hashes, first = np.unique(tokens["hash"] | _NAMED, return_index=True)
     return hashes, _INFORMATION[tokens["strength"][first]]
 

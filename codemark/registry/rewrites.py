@@ -34,13 +34,17 @@ class Candidate(NamedTuple):
 
 
 def draws_in(text: Imprint, forks: Sequence[Fork]) -> tuple[Draw, ...]:
-    """A fork counts if the text has just one of its options, no matter which."""
-    lines = dict(zip(signs.words(text).tolist(), text.tokens["line"].tolist(), strict=True))
-    shown = ([sign for sign in (f.drawn, *f.rivals) if sign and sign in lines] for f in forks)
+    """A fork counts if the text has its place, with just one word there, no matter which."""
+    places, words = signs.words(text)
+    found: dict[int, dict[int, int]] = defaultdict(dict)
+    for at, (place, word) in enumerate(zip(places, words, strict=True)):
+        found[place].setdefault(word, at)
+    lines, is_name = text.tokens["line"].tolist(), fingerprints.are_names(text).tolist()
     return tuple(
-        Draw(lines[own[0]], own[0] == fork.drawn, fork.surprise / STEPS_A_BIT)
-        for fork, own in zip(forks, shown, strict=True)
-        if len(own) == 1
+        Draw(lines[at], word == fork.word, fork.surprise / STEPS_A_BIT, is_name[at])
+        for fork in forks
+        if len(found[fork.place]) == 1
+        for word, at in found[fork.place].items()
     )
 
 

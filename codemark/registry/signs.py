@@ -15,10 +15,10 @@ from codemark.registry.fingerprints import masked, mixed, runs
 from codemark.registry.imprint import Imprint
 
 BYTES = 3
-_NAME, _FORM, _GAP, _PHRASE, _WORD = range(1, 6)
+_NAME, _FORM, _GAP, _PHRASE, _PLACE = range(1, 6)
 _PHRASE_LENGTH = 3
 _ANCHORS_A_SIDE = 2
-_WORD_CONTEXT = 5
+_PLACE_LENGTH = 6
 
 
 def _signs(kind: int, *columns: ArrayLike) -> NDArray[np.uint32]:
@@ -75,10 +75,11 @@ def phrases(imprint: Imprint) -> NDArray[np.uint32]:
     return _signs(_PHRASE, runs(masked(imprint)[_unbraced(imprint)], _PHRASE_LENGTH))
 
 
-def words(imprint: Imprint) -> NDArray[np.uint32]:
-    """For each token, its own spelling after the tokens before it, with their variables masked."""
-    before = np.append(np.zeros(_WORD_CONTEXT, np.uint32), masked(imprint))[:-1]
-    return _signs(_WORD, runs(before, _WORD_CONTEXT), imprint.tokens["hash"])
+def words(imprint: Imprint) -> tuple[list[int], list[int]]:
+    """Each token's place, from the tokens before it with their variables masked, and its sign."""
+    before = np.append(np.zeros(_PLACE_LENGTH, np.uint32), masked(imprint))[:-1]
+    places = _signs(_PLACE, runs(before, _PLACE_LENGTH))
+    return places.tolist(), _signs(_NAME, imprint.tokens["hash"]).tolist()
 
 
 def _unbraced(imprint: Imprint) -> NDArray[np.intp]:

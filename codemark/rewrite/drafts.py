@@ -15,6 +15,7 @@ from codemark.scheme.scanner import Scanner
 from codemark.scheme.trees import descendants, line_start, parts, spelling, starts_line
 
 _STEP = "    "
+_STRAYING, _NEVER = 2.5, 1000.0
 _LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")
 """A `return` of the function's own block, once the next line shows that it is over."""
 
@@ -34,6 +35,10 @@ def _is_preamble(statement: Node) -> bool:
     return statement.type.startswith("import") or (
         statement.type == "expression_statement" and is_string
     )
+
+
+def _skeleton(line: str) -> str:
+    return re.sub(r"[\s()]", "", re.sub(r"[^\W\d]\w*", "v", line))
 
 
 class Draft:
@@ -71,6 +76,7 @@ class Draft:
         shown = "".join("\n" + self._shown(line) for line in self._lines if line.strip())
         self.body = shown + "\n}" * dialect.braces
         self.source = self.head + self.body
+        self._skeletons = {_skeleton(line) + "\n" for line in self.body.split("\n")}
 
     def _shown(self, line: str) -> str:
         line, depth = line.rstrip().removeprefix(self._margin), 0
@@ -88,10 +94,21 @@ class Draft:
             return True
         return re.search(r"```|\n[ \t]+\S.*\n\s*?(?<=\n)[^\s)]", reply) is not None
 
-    def allows(self, token: str) -> bool:
-        """Not a new docstring or comment, which would only be dropped."""
+    def cost(self, written: str, token: str) -> float:
+        """In nats, for going on with this token.
+
+        A new docstring or comment would only be dropped. And a line that begins like one of the
+        original, but goes on with another operator or number, is the commonest slip.
+        """
         openers = ('"""', *(("//", "/*") if self.dialect.braces else ("#",)))
-        return all(opener in self.source or opener not in token for opener in openers)
+        if any(opener in token and opener not in self.source for opener in openers):
+            return _NEVER
+        begun = written.rpartition("\n")[2]
+        rest, end, _ = token.partition("\n")
+        before, after = _skeleton(begun), _skeleton(begun + rest) + end
+        alike = [line for line in self._skeletons if line.startswith(before)]
+        strays = before.strip("v") and alike and not any(line.startswith(after) for line in alike)
+        return _STRAYING if strays else 0.0
 
     def _body_lines(self, reply: str) -> list[str]:
         """The body of the function in the reply whose name is closest to the original's."""

@@ -25,7 +25,7 @@ from codemark.rewrite.vetting import UNCHANGED, vet
 from codemark.rewrite.writer import Brief, Reply, Writer
 
 _LEAST = 0.05
-_TEMPERATURE = 1.0
+_TEMPERATURE = 0.8
 _SHARE_OF_STRENGTH = 0.25
 _LEAST_IN_A_REPAIR = 0.15
 _FEEDBACK_LINES = 6
@@ -87,7 +87,7 @@ class Reflexion:
             prompt = "fix-behaviour" if failure.ran else "fix-syntax"
             values, least = values | _feedback(failure), _LEAST_IN_A_REPAIR
         sampling = least, _TEMPERATURE, _SHARE_OF_STRENGTH
-        brief = Brief(prompt, values, draft.lead, draft.is_complete, *sampling, draft.allows)
+        brief = Brief(prompt, values, draft.lead, draft.is_complete, *sampling, draft.cost)
         return self._writer.replies(job, brief)
 
     def _write(self, case: _Case) -> None:

@@ -15,12 +15,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from codemark.models.budget import Budget
 from codemark.models.model import END, Continuation, Model, Step, Token, Turn
-from codemark.registry import imprint, signs
-from codemark.registry.entries import STEPS_A_BIT, Fork
+from codemark.registry.entries import Fork
+from codemark.rewrite.forks import Effect, Forks, Words
 from codemark.scheme import ngrams
 from codemark.scheme.reader import Reader
 from codemark.scheme.scanner import Scanner
@@ -44,17 +42,6 @@ def z_score(carriers: set[int], signal: Signal) -> float:
     return phi_sum(carriers, signal) / math.sqrt(max(len(carriers), 1) / 2)
 
 
-def _sign(before: str, option: str, reader: Reader) -> int:
-    """That of the first word which the option adds or changes, or 0."""
-    old, new = (
-        imprint.of_text(text.encode("utf-8", "replace"), reader)[0]
-        for text in (before, before + option)
-    )
-    size = min(len(old.tokens), len(new.tokens))
-    at = np.append(old.tokens["hash"][:size] != new.tokens["hash"][:size], True).argmax()
-    return int(signs.words(new)[at]) if at < len(new.tokens) else 0
-
-
 @dataclass(frozen=True)
 class Order:
     chat: Sequence[Turn]
@@ -66,7 +53,8 @@ class Order:
     """In characters."""
     least: float = 0.05
     """An option is plausible if it is this likely, relative to the likeliest."""
-    allows: Callable[[str], bool] = lambda token: True
+    cost: Callable[[str, str], float] = lambda written, token: 0.0
+    """Nats off an option, before truncation."""
     temperature: float = 1.0
     """Of the perturbed logits."""
 
@@ -80,7 +68,7 @@ class Sampled(NamedTuple):
 
 class _Option(NamedTuple):
     logit: float
-    sign: int = 0
+    effect: Effect = Effect()
     carriers: frozenset[int] = frozenset()
 
 
@@ -101,17 +89,17 @@ class Sampler:
 
     def _perturbed(self, text: str, options: dict[Token, float]) -> dict[Token, _Option]:
         order, before = self._order, self._order.lead + text
-        allowed = {t: value for t, value in options.items() if order.allows(t.text)} or options
+        allowed = {t: value - order.cost(text, t.text) for t, value in options.items()}
         floor = max(allowed.values()) + math.log(order.least)
         logits = {token: value for token, value in allowed.items() if value >= floor}
         if len(logits) == 1:
             return dict.fromkeys(logits, _Option(0.0))
         given = {token: carriers_in(before + token.text, order.reader.scanner) for token in logits}
-        anyway = set.intersection(*given.values())
+        anyway, words = set.intersection(*given.values()), Words(before, order.reader)
         return {
             token: _Option(
                 logit + self._strength * phi_sum(given[token] - anyway, self._signal),
-                _sign(before, token.text, order.reader),
+                words.effect_of(token.text),
                 frozenset(given[token] - anyway),
             )
             for token, logit in logits.items()
@@ -122,31 +110,25 @@ class Sampler:
         departing = (self._departures + 1) / (self.tokens + 8)
         return min(max(round(math.sqrt(2 * self._model.overhead / departing)), 1), _LONGEST_RUN)
 
-    def _pick(self, text: str, draw: random.Random) -> tuple[Token, Fork | None]:
-        """Whether this is a fork is settled before the draw, or its chance would not be true."""
+    def _pick(self, text: str, draw: random.Random, forks: Forks) -> Token:
         options = self._known[text]
         logits = [
             option.logit / self._order.temperature - _TRODDEN * self._taken[text, token]
             for token, option in options.items()
         ]
         weights = [math.exp(logit - max(logits)) for logit in logits]
-        by_sign = dict.fromkeys((option.sign for option in options.values()), 0.0)
-        for option, weight in zip(options.values(), weights, strict=True):
-            by_sign[option.sign] += weight
         (token,) = draw.choices(list(options), weights)
         self._taken[text, token] += 1
-        if len(by_sign) == 1:
-            return token, None
-        sign = options[token].sign
-        surprise = int(STEPS_A_BIT * math.log2(sum(weights) / by_sign[sign]))
-        return token, Fork(surprise, sign, tuple(sorted(by_sign.keys() - {0, sign})))
+        effects = [option.effect for option in options.values()]
+        forks.note(options[token].effect, [*zip(effects, weights, strict=True)])
+        return token
 
     def sample(self, draw: random.Random, budget: Budget) -> Sampled | None:
         """None if the time ran out. Raises Refused."""
         order, text = self._order, ""
         written: list[Token] = []
         ahead: list[Step] = []
-        forks: list[Fork] = []
+        forks = Forks()
         carriers: set[int] = set()
         while len(text) < order.longest and not order.is_complete(text):
             if text not in self._known and not ahead:
@@ -158,8 +140,7 @@ class Sampler:
             if step and text not in self._known:
                 self._known[text] = self._perturbed(text, step.options)
                 self.tokens += 1
-            token, fork = self._pick(text, draw)
-            forks += filter(None, [fork])
+            token = self._pick(text, draw, forks)
             carriers |= self._known[text][token].carriers
             if token == END:
                 break
@@ -167,4 +148,5 @@ class Sampler:
                 self._departures, ahead = self._departures + 1, []
             written.append(token)
             text += token.text
-        return Sampled(text, tuple(forks), tuple(sorted(carriers)))
+        finished = Words(order.lead + text, order.reader)
+        return Sampled(text, forks.of(finished), tuple(sorted(carriers)))

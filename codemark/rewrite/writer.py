@@ -34,7 +34,7 @@ class Brief:
     temperature: float
     share: float
     """Of the strength. What φ settles serves the blind test, and what it leaves open the other."""
-    allows: Callable[[str], bool] = lambda token: True
+    cost: Callable[[str, str], float] = lambda written, token: 0.0
 
 
 class Reply(NamedTuple):
@@ -68,7 +68,7 @@ class Writer:
             brief.is_complete,
             2 * len(source) + 100,
             brief.least,
-            brief.allows,
+            brief.cost,
             brief.temperature,
         )
         strength, frequency = brief.share * self.config.strength, self.signal.frequency

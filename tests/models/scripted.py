@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from codemark.models.model import END, Step, Token
 
 ASSISTANT = "<|assistant|>"
+TOKEN = r"(?s) ?\w+|\n *|.|"
 
 
 def spelled(*patterns):
@@ -27,7 +28,7 @@ def spelled(*patterns):
 def options(replies, written):
     """The log-probabilities of the next token, if all the replies are equally likely."""
     rests = [reply[len(written) :] for reply in replies if reply.startswith(written)]
-    counts = Counter(re.match(r"(?s) ?\w+|\n *|.|", rest)[0] for rest in rests) or {"": 1}
+    counts = Counter(re.match(TOKEN, rest)[0] for rest in rests) or {"": 1}
     return {token: math.log(count / sum(counts.values())) for token, count in counts.items()}
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from codemark.evidence.samples import Sample
 from codemark.models.budget import Budget
 from codemark.models.model import Turn
 from codemark.registry import imprint
@@ -61,10 +62,12 @@ def test_a_text_made_without_the_key_has_a_draw_only_by_its_recorded_chance(key)
     assert len(hits) > 4000 and 0.9 < np.mean(hits) < 1.05
 
 
-def test_renaming_erases_the_names_and_leaves_the_other_draws(key):
+def test_renaming_leaves_the_other_draws_their_weight(key):
     (sample,) = sampled(Signal(key))
     renamed = re.sub(r"total|amount|result|price\b|cost|item", r"my_\g<0>", sample.text)
-    assert [draw.agrees for draw in shown(renamed, sample)] == [True, True]
+    draws = shown(renamed, sample)
+    assert [(d.is_name, d.agrees) for d in draws] == [(True, False), (False, True)] * 2
+    assert Sample(0, 1, 0, draws).log10_ratio > -0.5
 
 
 def test_an_implausible_option_is_no_fork_and_no_strength_lifts_it(keys):
@@ -95,6 +98,27 @@ def test_the_length_of_a_run_changes_no_sample(key, overhead):
     assert sampled(Signal(key), 4, model=model) == sampled(Signal(key), 4)
 
 
-def test_a_token_that_is_not_allowed_is_not_written(key):
-    samples = sampled(Signal(key), 12, allows=lambda token: "cost" not in token)
+def test_a_token_that_costs_too_much_is_not_written(key):
+    samples = sampled(Signal(key), 12, cost=lambda written, token: 9 * ("cost" in token))
     assert all(one.text in REPLIES and "cost" not in one.text for one in samples)
+
+
+SPELLINGS = [
+    "\n    return {max|max_|maxSum|max_sum|max_sums|min|min_sum}",
+    "\n    return ({max|max_sum|min})",
+    "\n    return  max_sum",
+    "\n    return {1|0x1|10}",
+    "\n    return 'a'",
+    '\n    return "a"',
+]
+
+
+@pytest.mark.parametrize("word", ["max", "max_sum", "min", "1", "'a'"])
+def test_a_word_that_many_runs_of_tokens_spell_is_not_made_to_look_rare(key, monkeypatch, word):
+    monkeypatch.setattr("tests.models.scripted.TOKEN", r"(?s) ?[a-z]+|_?[A-Za-z]+|\n *|.|")
+    monkeypatch.setattr("codemark.rewrite.sampling._TRODDEN", 0)
+    samples = sampled(Signal(key), 1200, strength=0, replies=spelled(*SPELLINGS))
+    draws = [shown(f"\n    return {word}", sample) for sample in samples]
+    assert 0.1 < np.mean([math.prod(d.agrees * 2**d.bits for d in own) for own in draws]) < 1.15
+    own = [draw for sample in samples[:50] for draw in shown(sample.text, sample)]
+    assert all(draw.agrees for draw in own) and max(draw.bits for draw in own) > 2
