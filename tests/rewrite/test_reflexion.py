@@ -253,7 +253,9 @@ def test_the_models_draws_reach_the_verifier(rewrite, key, elsewhere):
 
 
 def test_the_draws_for_a_tag_count_only_for_it(rewrite, key, elsewhere):
-    rewrite(SETTLING, refactor=SETTLED, tag="Acme", output=elsewhere / "out")
+    rewrite(
+        SETTLING, refactor=SETTLED, settings="strength = 0.4", tag="Acme", output=elsewhere / "out"
+    )
     entries = Registry(Path(REGISTRY_FILE), key).entries()
     ((frequency, _, forks),) = {entry.rewrite for entry in entries} - {None}
     copy, result = copy_of((elsewhere / "out/lib.py").read_text(), key, elsewhere, alpha=0.5)
