@@ -14,10 +14,9 @@ from codemark.guided.alignment import fits, realigned
 from codemark.guided.habits import Habits
 from codemark.guided.offers import Offer, Supply
 from codemark.guided.sparing import spares
-from codemark.guided.suggestions import Suggestions
+from codemark.guided.suggestions import COSTLIEST, Suggestions, known_equals
 from codemark.languages.naming import lexicon
-from codemark.languages.naming.candidates import acceptable, candidates
-from codemark.languages.naming.faithful import is_faithful
+from codemark.languages.naming.candidates import acceptable
 from codemark.languages.naming.variables import Variable
 from codemark.languages.naming.words import meaning
 from codemark.models.ranker import Question, Ranker
@@ -26,7 +25,6 @@ from codemark.registry.entries import Choice
 from codemark.scheme.table import digest
 
 RULE = "names"
-_COSTLIEST = 0.35
 _MOST_RIVALS = 3
 _LEAD = 8.0
 """A rival that the model finds this many nats worse than the best of them is no equal."""
@@ -34,15 +32,9 @@ Named = dict[str, list[Variable]]
 
 
 def _equals(variable: Variable, habits: Habits, suggested: Sequence[str]) -> list[str]:
-    old = variable.name
     if suggested:
-        return [*acceptable(variable, [(split(name), 0.0) for name in suggested], _COSTLIEST)]
-    return [
-        name
-        for name, cost in candidates(variable).items()
-        if cost <= _COSTLIEST or meaning(split(name)) == meaning(split(old))
-        if is_faithful(old, name) and habits.allow_name(old, name)
-    ]
+        return [*acceptable(variable, [(split(name), 0.0) for name in suggested], COSTLIEST)]
+    return [name for name in known_equals(variable) if habits.allow_name(variable.name, name)]
 
 
 def _is_tied(variable: Variable) -> bool:

@@ -22,14 +22,14 @@ from codemark.base.textfile import write_atomically
 from codemark.models.choice import ModelChoice
 from codemark.models.model import END, Model, Refused, Turn
 
-_VERSION = 2
+_VERSION = 3
 """Of all that decides an answer here, so that the cache gives no older one."""
 _PROPOSED, _SURE = 0.1, 0.3
 """How likely a name must be: at all, and to add a word that the code does not have."""
 _MOST_NAMES = 4
 _LONGEST_NAME = 8
 """In tokens."""
-_MOST_LINES, _LINES_BEFORE = 60, 15
+_MOST_LINES, _LINES_BEFORE = 40, 10
 _FILLERS = frozenset("my new old temp tmp the var variable".split())
 _CONTROL = """\
 def widest(paths):
@@ -59,6 +59,16 @@ def _is_plural(name: str) -> bool:
 
 def _occurrences(name: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![\w.$]){re.escape(name)}(?![\w$])")
+
+
+def _claims_too_much(code: str, old: str, new: str) -> bool:
+    """`node_token` points at another variable. `sorted_rows` may fit one assignment only."""
+    assignments = re.findall(rf"{_occurrences(old).pattern}\s*[-+|:]?=(?!=)", code)
+    return any(
+        re.search(rf"[(,]\s*{word}\s*[,):]|(?<![\w.]){word}\s*=(?!=)", code)
+        or (word.endswith("ed") and len(assignments) > 1)
+        for word in set(split(new)) - set(split(old))
+    )
 
 
 def _excerpt(text: str, name: str) -> str:
@@ -117,6 +127,7 @@ class _Reader:
             and _is_plural(new) == _is_plural(old)
             and _stems(new) != _stems(old)
             and not (_stems(new) - _stems(old)) & _FILLERS
+            and not _claims_too_much(code, old, new)
             # Nothing comes back to check a word that is only added, so the code must vouch for it.
             and (not _stems(new) > _stems(old) or _stems(new) <= words or chance >= _SURE)
         ]

@@ -1,5 +1,6 @@
 """A stored registry opens whole, and gives the very same evidence."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -109,3 +110,14 @@ def test_marking_more_loses_no_line(run, verify, project, stored):
     assert len(entries) == len(expected("entries")) + 1 + len(new)
     assert [(entry.path, bool(entry.choices)) for entry in new] == [("src/pens.py", True)]
     assert observe.evidence(verify("../tagged")) == expected("verify")["../tagged"]
+
+
+@pytest.mark.parametrize(
+    ("text", "evidence"), [("rewrite", (5, 5, -1.833)), ("original", (5, 2, 0.0))]
+)
+def test_a_models_draws_are_read_as_they_were(verify, text, evidence):
+    files = json.loads((observe.HERE / "rewritten.json").read_text())
+    for name, content in files.items():
+        Path(f"../{name}.py").write_text(content)
+    (copy,) = verify(f"../{text}.py", "--registry", "../registry.py", status=1)["copies"]
+    assert (copy["choices"], copy["agree"], copy["log10_p"]) == evidence
