@@ -96,7 +96,7 @@ class Count(NamedTuple):
 
     def joined(self, samples: Sequence[Sample]) -> Count:
         """With the model's draws, which share no randomness with the votes."""
-        draws = {sample.identity: sample.draws for sample in samples}.values()
+        draws = {one.identity: one.draws for one in samples if one.draws}.values()
         gain = log10_gain(samples)
         return Count(
             self.choices + sum(map(len, draws)),

@@ -39,7 +39,7 @@ class Sample(NamedTuple):
     """A function that resembles one which a model was asked to rewrite."""
 
     identity: Hashable
-    """Equal for two copies of one sample."""
+    """Equal for two copies of one sample, and for two samples from one seed."""
     frequency: int
     number: int
     """How many samples were drawn before it."""

@@ -79,6 +79,8 @@ class Rewrite(NamedTuple):
     """What came of asking a model about a unit."""
 
     frequency: int
+    seed: int
+    """A hash of the kept sample's, or else of the first. Two runs can share one."""
     number: int = 0
     """How many samples it drew before the one that was kept."""
     forks: tuple[Fork, ...] = ()
@@ -86,8 +88,8 @@ class Rewrite(NamedTuple):
 
     @classmethod
     def from_json(cls, row: Sequence[Any]) -> Rewrite:
-        frequency, number, forks = row
-        return cls(frequency, number, tuple(Fork(*fork) for fork in forks))
+        frequency, seed, number, forks = row
+        return cls(frequency, seed, number, tuple(Fork(*fork) for fork in forks))
 
 
 @dataclass(frozen=True, eq=False)

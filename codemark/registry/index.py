@@ -19,7 +19,7 @@ from codemark.registry.store import Registry
 
 _CACHED_FROM = 1 << 20
 """A registry of fewer characters is indexed faster than a cache would be loaded."""
-_LAYOUT = b"2"
+_LAYOUT = b"3"
 _HALF = np.uint64(32)
 Tables = dict[str, NDArray[np.uint32]]
 
@@ -29,8 +29,7 @@ def _build(registry: Registry) -> Tables:
     paths: dict[str, int] = {}
     smallest: dict[int, int] = {}
     versions, postings = [], [np.zeros(0, np.uint64)]
-    asked: list[tuple[int, int, int, int]] = []
-    originals = [np.zeros(0, np.uint64)]
+    asked: dict[int, NDArray[np.uint32]] = {}
     for number, line in enumerate(registry.lines):
         entries = registry.opened(line)
         own = [units.setdefault((line.path, entry.name), len(units)) for entry in entries]
@@ -38,18 +37,17 @@ def _build(registry: Registry) -> Tables:
         versions += [(unit, number, place) for place, unit in enumerate(own)]
         for unit, entry in zip(own, entries, strict=True):
             smallest[unit] = min(count_grams(entry.grams), smallest.get(unit, len(entry.grams)))
-        for place, entry in enumerate(entries):
             if entry.rewrite:
-                originals.append(entry.grams.astype(np.uint64) << _HALF | np.uint64(len(asked)))
-                asked.append((own[place], number, place, len(entry.grams)))
+                asked.setdefault(unit, entry.grams)
         grams = np.concatenate([entry.grams for entry in entries]).astype(np.uint64)
         sizes = [len(entry.grams) for entry in entries]
         postings.append(grams << _HALF | np.repeat(np.array(own, np.uint64), sizes))
     pairs = np.sort(np.concatenate(postings))
     pairs = pairs[np.diff(pairs, prepend=~pairs[:1]) != 0]
-    of_originals = np.sort(np.concatenate(originals))
+    originals = (grams.astype(np.uint64) << _HALF | np.uint64(u) for u, grams in asked.items())
+    of_originals = np.sort(np.concatenate([postings[0], *originals]))
     return {
-        "asked": np.array(asked, np.uint32).reshape(-1, 4).T.copy(),
+        "original_sizes": np.array([len(asked.get(u, ())) for u in units.values()], np.uint32),
         "originals": np.array([of_originals >> _HALF, of_originals]).astype(np.uint32),
         "hashes": (pairs >> _HALF).astype(np.uint32),
         "units": pairs.astype(np.uint32),
@@ -92,18 +90,12 @@ class Index:
         self.sizes = tables["sizes"]
         """How many grams each unit's smallest version has."""
         self._versions = tables["versions"]
-        self.original_hashes, self.originals = tables["originals"]
-        """The same for the originals that a model was asked about, which have their own numbers."""
-        self.original_units, *self._original_places, self.original_sizes = tables["asked"]
-
-    def _entry(self, line: int, place: int) -> Entry:
-        return self.registry.opened(self.registry.lines[line])[place]
-
-    def original(self, number: int) -> Entry:
-        return self._entry(*(column[number] for column in self._original_places))
+        self.original_hashes, self.original_units = tables["originals"]
+        """Of each unit's oldest version that a model was asked about, which no draw has shaped."""
+        self.original_sizes = tables["original_sizes"]
 
     def versions(self, unit: int) -> list[Entry]:
         """The oldest first."""
         units, lines, places = self._versions
         rows = range(*units.searchsorted(np.array([unit, unit + 1], np.uint32)))
-        return [self._entry(lines[row], places[row]) for row in rows]
+        return [self.registry.opened(self.registry.lines[lines[r]])[places[r]] for r in rows]

@@ -14,13 +14,14 @@ import numpy as np
 
 from codemark.evidence.samples import Draw, Sample
 from codemark.registry import fingerprints, lexing, signs
-from codemark.registry.entries import STEPS_A_BIT, Entry, Fork
+from codemark.registry.entries import STEPS_A_BIT, Entry, Fork, Rewrite
 from codemark.registry.imprint import Imprint
 from codemark.registry.index import Index
 
 REWRITE = "rewrite"
-_AKIN, _AKIN_BY_NAME = 0.4, 0.15
-"""The share of their fingerprints that a function and an original must have in common."""
+_AKIN, _A_NAME = 0.4, 0.25
+"""The share of their fingerprints that a function and an original must have in common, and what
+the same name counts for."""
 _COMMONEST = 200
 _HEAD = 8
 """A function's name is among so many tokens."""
@@ -48,37 +49,38 @@ def draws_in(text: Imprint, forks: Sequence[Fork]) -> tuple[Draw, ...]:
     )
 
 
+def sample_of(rewrite: Rewrite, draws: tuple[Draw, ...]) -> Sample:
+    return Sample(rewrite.seed, rewrite.frequency, rewrite.number, draws)
+
+
 def _nearest(function: Imprint, index: Index) -> list[Entry]:
-    """The originals, of one unit, that the function may have come from."""
+    """The versions of the one unit that the function may have come from."""
     hashes = fingerprints.of_unit(function)
     starts, ends = (index.original_hashes.searchsorted(hashes, side) for side in ("left", "right"))
     rows = np.flatnonzero((starts < ends) & (ends - starts <= _COMMONEST))
     if not len(rows):
         return []
-    holders = np.concatenate([index.originals[starts[row] : ends[row]] for row in rows])
-    numbers, shared = np.unique(holders, return_counts=True)
-    alike = 2 * shared / (len(hashes) + index.original_sizes[numbers])
-    units: dict[int, list[tuple[float, Entry]]] = defaultdict(list)
-    for at in np.argsort(-alike, kind="stable"):
-        if alike[at] < max(_AKIN_BY_NAME, alike.max() - _AKIN + _AKIN_BY_NAME):
-            break
-        entry = index.original(numbers[at])
-        is_named = (
-            lexing.name_hash(entry.name.rpartition(".")[2]) in function.tokens["hash"][:_HEAD]
-        )
-        if (merit := alike[at] + is_named * (_AKIN - _AKIN_BY_NAME)) >= _AKIN:
-            units[index.original_units[numbers[at]]].append((merit, entry))
-    return [entry for _, entry in max(units.values(), key=lambda own: own[0][0], default=[])]
+    holders = np.concatenate([index.original_units[starts[row] : ends[row]] for row in rows])
+    units, shared = np.unique(holders, return_counts=True)
+    alike = 2 * shared / (len(hashes) + index.original_sizes[units])
+    head = function.tokens["hash"][:_HEAD]
+
+    def merit(at: int) -> float:
+        name = index.versions(units[at])[0].name.rpartition(".")[2]
+        return float(alike[at] + _A_NAME * (lexing.name_hash(name) in head))
+
+    rivals = np.flatnonzero(alike + _A_NAME >= max(_AKIN, alike.max())).tolist()
+    best = max(rivals, key=merit, default=None)
+    return [] if best is None or merit(best) < _AKIN else index.versions(units[best])
 
 
 def candidates_in(imprint: Imprint, index: Index) -> Iterator[Candidate]:
-    if not (len(index.originals) and len(lines := imprint.tokens["line"])):
+    if not (len(index.original_units) and len(lines := imprint.tokens["line"])):
         return
     whole = (0, len(lines), int(lines[0]), int(lines[-1]))
     for first, end, line, end_line in imprint.functions.tolist() or [whole]:
         function = imprint.part(first, end)
         for entry in _nearest(function, index):
-            assert entry.rewrite
-            frequency, number, forks = entry.rewrite
-            sample = Sample(forks, frequency, number, draws_in(function, forks))
-            yield Candidate(entry, line, end_line, sample)
+            if rewrite := entry.rewrite:
+                draws = draws_in(function, rewrite.forks) if rewrite.forks else ()
+                yield Candidate(entry, line, end_line, sample_of(rewrite, draws))

@@ -17,20 +17,24 @@ from codemark.registry.entries import STEPS_A_BIT, Fork
 from codemark.scheme.reader import Reader
 from codemark.scheme.scanner import fold
 
-_LITERAL = re.compile(r"""["'`\d]|\.\d""")
+_LITERAL = re.compile(r"""[bfru]{0,2}["'`]|\.?\d|(?:true|false|undefined)\b""", re.IGNORECASE)
+_A_LITERAL = "+0"
+_MAY_BECOME_ONE = re.compile(r"\+(?:[bfru]{1,2}|!|void)")
+"""As `f` does in `f"text"`, and `!` in JavaScript's `!0`."""
 
 
 class Effect(NamedTuple):
     """What an option does to the words of a text."""
 
-    words: int = 0
-    """How many there are without it."""
+    last: int = 0
+    """The offset of the last one."""
     extends: str = ""
     """What it adds to the last one."""
     begins: str = ""
     """What it has of the next."""
     place: int = 0
-    """Of the next."""
+    start: int = 0
+    """Both of the next."""
 
 
 class Words:
@@ -39,11 +43,12 @@ class Words:
     def __init__(self, text: str, reader: Reader) -> None:
         self._text, self._reader = text, reader
         self._source = text.encode("utf-8", "replace")
-        taken, self._starts = imprint.of_text(self._source, reader)
+        taken, starts = imprint.of_text(self._source, reader)
+        self.starts: list[int] = starts.tolist()
         self.places, self.signs = signs.words(taken)
 
     def _spelling(self, at: int) -> str:
-        rest = self._source[self._starts[at] :].decode("utf-8", "replace")
+        rest = self._source[self.starts[at] :].decode("utf-8", "replace")
         if _LITERAL.match(rest):  # Equal literals can be written in many ways.
             return "0"
         # An operator may go on in the next token, and some mean the same as others.
@@ -51,14 +56,16 @@ class Words:
         return fold(word[0].encode()).decode() if word else rest[0]
 
     def effect_of(self, option: str) -> Effect:
-        count = len(self.signs)
-        is_open = count and re.fullmatch(rb"[A-Za-z_]\w*", self._source[self._starts[-1] :])
+        count, last = len(self.signs), self.starts[-1] if self.starts else -1
+        is_open = count and re.fullmatch(rb"[A-Za-z_]\w*", self._source[last:])
         if is_open and (more := re.match(r"\w+", option)):
-            return Effect(count, extends="+" + fold(more[0].encode()).decode())
+            return Effect(last, extends="+" + fold(more[0].encode()).decode())
         after = Words(self._text + option, self._reader)
         if len(after.signs) <= count or after.signs[:count] != self.signs:
-            return Effect(count)
-        return Effect(count, begins="+" + after._spelling(count), place=after.places[count])
+            return Effect(last)
+        return Effect(
+            last, "", "+" + after._spelling(count), after.places[count], after.starts[count]
+        )
 
 
 def _share(own: str, spellings: Iterable[tuple[str, float]]) -> float:
@@ -74,22 +81,26 @@ class Forks:
 
     def __init__(self) -> None:
         self._chances: dict[int, float] = {}
+        """By offset. What seemed words in an unfinished string or pattern are none in the end."""
 
     def note(self, taken: Effect, options: Sequence[tuple[Effect, float]]) -> None:
         """A draw among weighted options."""
         if all(effect.extends != "+" for effect, _ in options):  # A lone `_` settles nothing.
-            self._add(taken.words - 1, _share(taken.extends, ((e.extends, w) for e, w in options)))
-        if taken.begins:
-            rivals = ((e.begins, w) for e, w in options if e.begins and e.place == taken.place)
-            self._add(taken.words, _share(taken.begins, rivals))
+            self._add(taken.last, _share(taken.extends, ((e.extends, w) for e, w in options)))
+        rivals = [(e.begins, w) for e, w in options if e.begins and e.place == taken.place]
+        spellings = {spelling for spelling, _ in rivals}
+        is_vague = _A_LITERAL in spellings and any(map(_MAY_BECOME_ONE.fullmatch, spellings))
+        if taken.begins and not is_vague:
+            self._add(taken.start, _share(taken.begins, rivals))
 
-    def _add(self, at: int, chance: float) -> None:
+    def _add(self, start: int, chance: float) -> None:
         if chance < 1:
-            self._chances[at] = self._chances.get(at, 1.0) * chance
+            self._chances[start] = self._chances.get(start, 1.0) * chance
 
     def of(self, finished: Words) -> tuple[Fork, ...]:
+        words = zip(finished.starts, finished.places, finished.signs, strict=True)
         return tuple(
-            Fork(finished.places[at], finished.signs[at], int(-STEPS_A_BIT * math.log2(chance)))
-            for at, chance in self._chances.items()
-            if at < len(finished.signs)
+            Fork(place, word, int(-STEPS_A_BIT * math.log2(self._chances[start])))
+            for start, place, word in words
+            if start in self._chances
         )

@@ -9,15 +9,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from codemark.base.progress import Progress
-from codemark.evidence.samples import Sample
 from codemark.gate.gate import Gate
 from codemark.gate.jobs import Proposal, UnitJob
 from codemark.languages.edits import Unsafe
 from codemark.languages.layout import long_lines
 from codemark.models.model import Refused
 from codemark.registry import imprint
-from codemark.registry.entries import Rewrite
-from codemark.registry.rewrites import draws_in
+from codemark.registry.rewrites import draws_in, sample_of
 from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.sampling import carriers_in, z_score
 from codemark.rewrite.trials import NOT_RUN, Trials
@@ -93,7 +91,6 @@ class Reflexion:
     def _write(self, case: _Case) -> None:
         """Half of a later round repairs the most instructive failure, and half starts afresh."""
         count = self._writer.config.candidates
-        case.job.drawn = Rewrite(self._writer.signal.frequency)
         try:
             if case.failures:
                 failure = min(case.failures, key=lambda f: (not f.ran, f.number))
@@ -124,7 +121,7 @@ class Reflexion:
         draws = draws_in(imprint.of_text(text, language.reader)[0], reply.drawn.forks)
         if not any(draw.agrees for draw in draws):
             raise Unusable(_NO_EVIDENCE)
-        informed = Sample(text, *reply.drawn[:2], draws).log10_ratio
+        informed = sample_of(reply.drawn, draws).log10_ratio
         blind = z_score(carriers_in(text.decode(), language.reader.scanner), writer.signal)
         return informed + blind - is_wider
 

@@ -85,7 +85,9 @@ class Writer:
                     return
                 self.journal.keep(name, known)
             text, forks, carriers = known
-            drawn = Rewrite.from_json((frequency, self._drawn[job], forks))
+            seed = int(self.journal.name(("seed", name))[:12], 16)
+            drawn = Rewrite.from_json((frequency, seed, self._drawn[job], forks))
+            job.drawn = job.drawn or Rewrite(frequency, seed)
             self._drawn[job] += 1
             spelling = "".join((text.partition("```")[0] if head else text).split())
             repeats = repeats + 1 if spelling in seen else 0

@@ -100,13 +100,13 @@ class _UnderAKey:
         samples = [[_sample(one, copies) for one in rewrites] for rewrites, copies in pairs]
         self.inquiry = Inquiry(votes, Permutation(self.key), frequencies, prices, samples)
 
-    def _samples(self, file: int, start: int, end: int) -> list[Sample]:
-        """Those in these lines, under the file's frequency."""
+    def _samples(self, file: int, copies: Sequence[Located]) -> list[Sample]:
+        """Those of these copies, under the file's frequency."""
         return [
-            _sample(one, self.copies[file])
+            one.sample
             for one in self._rewrites[file]
-            if one.start_line <= end and start <= one.end_line
             if one.sample.frequency == self.inquiry.frequency_of(file)
+            if any(_is_in(one, copy) for copy in copies)
         ]
 
     def paid(self, log10_p: float, file: int) -> float:
@@ -131,7 +131,7 @@ class _UnderAKey:
         inquiry, frequency = self.inquiry, self.inquiry.frequency_of(file)
         agreement, whole = inquiry.agreement(frequency), self.count(file)
         for located, rows in zip(self.copies[file], inquiry.rows[file], strict=True):
-            samples = self._samples(file, located.start_line, located.end_line)
+            samples = self._samples(file, [located])
             own, entry = inquiry.of_rows(rows, frequency, samples), located.entry
             copy = Copy(
                 path,
@@ -154,17 +154,22 @@ class _UnderAKey:
     def spans(self, file: int) -> Iterator[Span]:
         """One for each run of copies that adjoin."""
         runs: list[tuple[int, int, list[int]]] = []
-        pairs = zip(self.copies[file], self.inquiry.rows[file], strict=True)
+        copies = self.copies[file]
+        pairs = zip(copies, self.inquiry.rows[file], strict=True)
         for copy, rows in sorted(pairs, key=lambda pair: pair[0].start_line):
             if runs and copy.start_line - runs[-1][1] <= _ADJOINING_LINES:
                 runs[-1] = runs[-1][0], max(runs[-1][1], copy.end_line), runs[-1][2] + rows
             else:
                 runs.append((copy.start_line, copy.end_line, rows))
+        missed = {
+            r.start_line for r in self._rewrites[file] if not any(_is_in(r, c) for c in copies)
+        }
+        search = math.log10(max(len(runs) + len(missed), 1))
         for start, end, rows in runs:
-            samples = self._samples(file, start, end)
+            samples = self._samples(file, [c for c in copies if start <= c.start_line <= end])
             count = self.inquiry.of_rows(rows, self.inquiry.frequency_of(file), samples)
             if count.log10_odds > 0:
-                log10_p = self.paid(count.log10_p + math.log10(len(runs)) + _INFORMED_COST, file)
+                log10_p = self.paid(count.log10_p + search + _INFORMED_COST, file)
                 yield Span(start, end, round(log10_p, 3))
 
 

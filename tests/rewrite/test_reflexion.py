@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ import pytest
 import codemark
 from codemark.languages import rule_names
 from codemark.registry import imprint
+from codemark.registry.entries import Rewrite
 from codemark.registry.rewrites import draws_in
 from codemark.registry.store import REGISTRY_FILE, Registry
 from codemark.scheme.python.reader import Python
@@ -93,7 +95,7 @@ def test_a_broken_candidate_is_repaired_in_later_rounds(rewrite, key):
 def test_a_unit_that_keeps_no_rewrite_is_registered_as_asked(rewrite, key):
     assert not rewrite(refactor=GOOD.replace("+=", "-="), settings="rounds = 0").rewritten
     entries = Registry(Path(REGISTRY_FILE), key).entries()
-    assert [entry.rewrite for entry in entries] == [(1, 0, ())]
+    assert [entry.rewrite.forks for entry in entries] == [()]
 
 
 @pytest.mark.parametrize(
@@ -257,7 +259,7 @@ def test_the_draws_for_a_tag_count_only_for_it(rewrite, key, elsewhere):
         SETTLING, refactor=SETTLED, settings="strength = 0.4", tag="Acme", output=elsewhere / "out"
     )
     entries = Registry(Path(REGISTRY_FILE), key).entries()
-    ((frequency, _, forks),) = {entry.rewrite for entry in entries} - {None}
+    ((frequency, *_, forks),) = {entry.rewrite for entry in entries} - {None}
     copy, result = copy_of((elsewhere / "out/lib.py").read_text(), key, elsewhere, alpha=0.5)
     assert len(forks) == copy.agree == 4 and (result.tag, result.frequency) == ("Acme", frequency)
 
@@ -267,6 +269,27 @@ def test_guided_finishing_spares_what_the_model_drew(rewrite, key, monkeypatch, 
     monkeypatch.setattr("codemark.guided.stage.strengthen", lambda *arguments: -99.0)
     run = rewrite(SETTLING, refactor=SETTLED, disabled=(), profile=profile)
     entries = Registry(Path(REGISTRY_FILE), key).entries()
-    ((_, _, forks),) = {entry.rewrite for entry in entries} - {None}
+    ((*_, forks),) = {entry.rewrite for entry in entries} - {None}
     draws = draws_in(imprint.of_text(run.text.encode(), Python())[0], forks)
     assert [draw.agrees for draw in draws] == [True] * 4
+
+
+def test_two_runs_from_one_seed_count_once(rewrite, key, elsewhere):
+    """As on two machines, whose logits differ in the last digits."""
+    text = rewrite(SETTLING, refactor=SETTLED, settings="strength = 0.4").text
+    once = copy_of(text, key, elsewhere)[0]
+    registry = Registry(Path(REGISTRY_FILE), key)
+    (entry,) = (entry for entry in registry.entries() if entry.rewrite)
+    forks = tuple(fork._replace(surprise=fork.surprise - 1) for fork in entry.rewrite.forks)
+    assert registry.add([replace(entry, rewrite=entry.rewrite._replace(forks=forks))])
+    twice = copy_of(text, key, elsewhere)[0]
+    assert twice.choices == once.choices and once.log10_p < twice.log10_p < -1
+
+
+def test_hundreds_of_tags_leave_the_evidence_whole(rewrite, key, elsewhere):
+    text = rewrite(SETTLING, refactor=SETTLED, settings="strength = 0.4").text
+    before = copy_of(text, key, elsewhere)[0]
+    registry = Registry(Path(REGISTRY_FILE), key)
+    (entry,) = (entry for entry in registry.entries() if entry.rewrite)
+    registry.add(replace(entry, rewrite=Rewrite(n, n)) for n in range(2, 300))
+    assert copy_of(text, key, elsewhere)[0] == before

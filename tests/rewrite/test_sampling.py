@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from codemark.evidence.samples import Sample
+from codemark.languages import reader_for
 from codemark.models.budget import Budget
 from codemark.models.model import Turn
 from codemark.registry import imprint
@@ -110,6 +111,7 @@ SPELLINGS = [
     "\n    return {1|0x1|10}",
     "\n    return 'a'",
     '\n    return "a"',
+    '\n    return f"a"',
 ]
 
 
@@ -122,3 +124,16 @@ def test_a_word_that_many_runs_of_tokens_spell_is_not_made_to_look_rare(key, mon
     assert 0.1 < np.mean([math.prod(d.agrees * 2**d.bits for d in own) for own in draws]) < 1.15
     own = [draw for sample in samples[:50] for draw in shown(sample.text, sample)]
     assert all(draw.agrees for draw in own) and max(draw.bits for draw in own) > 2
+
+
+def test_draws_inside_a_pattern_are_not_credited_to_the_words_after_it(key):
+    replies = spelled("\n  return /^{a|b}-{x|y}-{p|q}$/.test(s) && s.length > limit;")
+    order = Order([], "function f(s) {", reader_for("a.js"), lambda text: False, 999)
+    sampler = Sampler(Scripted(lambda chat: replies), order, Signal(key), 1.0)
+    assert sampler.sample(random.Random(0), Budget(None)).forks == ()
+
+
+def test_a_string_with_a_prefix_is_the_same_word(key, monkeypatch):
+    monkeypatch.setattr("tests.models.scripted.TOKEN", r'(?s) ?f"| ?\w+|\n *|.|')
+    replies = ['\n    raise Error(f"bad")', '\n    raise Error("bad")']
+    assert {one.forks for one in sampled(Signal(key), 4, replies=replies)} == {()}

@@ -113,7 +113,7 @@ def test_marking_more_loses_no_line(run, verify, project, stored):
 
 
 @pytest.mark.parametrize(
-    ("text", "evidence"), [("rewrite", (5, 5, -1.833)), ("original", (5, 2, 0.0))]
+    ("text", "evidence"), [("rewrite", (5, 5, -1.686)), ("original", (4, 0, 0.0))]
 )
 def test_a_models_draws_are_read_as_they_were(verify, text, evidence):
     files = json.loads((observe.HERE / "rewritten.json").read_text())
