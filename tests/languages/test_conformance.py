@@ -158,3 +158,21 @@ def test_names_and_variations_change_tokens_and_keep_the_interface(suffix):
         after = apply_edits(text, edits)
         assert carriers(after, suffix) != carriers(text, suffix)
         assert marking.interface(after, False) == marking.interface(text, False)
+
+
+@pytest.mark.parametrize("header", ["{} {{ // codemark: skip", "// codemark: skip\n{} {{"])
+@pytest.mark.parametrize(
+    ("suffix", "kind", "method"),
+    [
+        (".js", "class", "f() { return 1; }"),
+        (".java", "class", "int f() { return 1; }"),
+        (".cs", "class", "int F() { return 1; }"),
+        (".cc", "struct", "int f() { return 1; }"),
+        (".rs", "impl", "fn f() -> u8 { 1 }"),
+    ],
+)
+def test_a_comment_opts_out_a_class_and_not_the_next(suffix, kind, method, header):
+    body = f"\n  {method}\n  {method}\n}}{';' * (suffix == '.cc')}\n"
+    source = f"{header.format(kind + ' A')}{body}{kind} B {{{body}"
+    units = markable_for("x" + suffix).units(source.encode())
+    assert [unit.frozen for unit in units] == [OPTED_OUT, OPTED_OUT, None, None]

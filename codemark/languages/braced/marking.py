@@ -16,13 +16,13 @@ from codemark.languages.braced.grammar import Grammar
 from codemark.languages.braced.scopes import Scopes
 from codemark.languages.directives import with_regions
 from codemark.languages.edits import ONE_OF_MANY, Edit, Style, Unit, apply_edits, replace
-from codemark.languages.layout import columns, indent_at
+from codemark.languages.layout import columns, indent_at, line_end
 from codemark.languages.markable import Markable, Survey, Variation, read_source
 from codemark.languages.naming.variables import Variable, is_mentioned
 from codemark.languages.optout import OPTED_OUT, opts_out
 from codemark.languages.rewritable import function_name
 from codemark.project.walking import files_under
-from codemark.scheme.trees import descendants, first_error, line_start, spelling
+from codemark.scheme.trees import ancestors, descendants, first_error, line_start, spelling
 
 BEYOND_THE_GRAMMAR = "its syntax is beyond the grammar"
 _LARGEST = 4 << 20
@@ -48,6 +48,17 @@ def _preamble(source: bytes, offset: int) -> str:
     ):
         start = above
     return source[start:end].decode(errors="replace")
+
+
+def _is_opted_out(source: bytes, function: Node) -> bool:
+    """By a comment of its own, or on the header of a class or the like around it."""
+    headers = (
+        (owner.start_byte, line_end(source, body.start_byte))
+        for owner in ancestors(function)
+        if (body := owner.child_by_field_name("body"))
+    )
+    spans = [(function.start_byte, function.end_byte), *headers]
+    return b"codemark:" in source and any(opts_out(source, *span) for span in spans)
 
 
 class Braced(Markable):
@@ -92,7 +103,7 @@ class Braced(Markable):
         units = []
         for node in self.functions(source):
             start, end = node.start_byte, node.end_byte
-            frozen = OPTED_OUT if opts_out(source, start, end) else self.why_frozen(node)
+            frozen = OPTED_OUT if _is_opted_out(source, node) else self.why_frozen(node)
             before, after = self.wrapping(node)
             before += indent_at(source, start)
             name, line = function_name(node) or "(anonymous)", node.start_point.row + 1
