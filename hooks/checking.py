@@ -14,6 +14,7 @@ from codemark.languages import markable_for
 from codemark.marking import pipeline, scope
 from codemark.marking.request import Request
 from codemark.marking.selection import Selection
+from codemark.project.config import STATE_FOLDER
 from codemark.project.discovery import shown
 from codemark.project.git import changes, sparse
 from codemark.project.keys import find_key, has_key
@@ -101,6 +102,6 @@ def check_release(project: Project, tag: str | None, tip: str | None, branch: st
     print_units(unmarked)
     where = "--staged" if is_committing() else shown(project.root)
     command = inert(quoted(["codemark", "mark", where, *[f"--tag={tag}"] * bool(tag)]))
-    record = inert(shown(project.root / RECORD_FILE))
-    print(f"Run `{command}` on that branch, and commit the result together with {record}.")
+    state = inert(shown(project.root / STATE_FOLDER))
+    print(f"Run `{command}` on that branch, and commit the result together with {state}/.")
     return 1

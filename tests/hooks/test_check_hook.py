@@ -10,7 +10,9 @@ CHECK = ("pre-commit", "run", "codemark-check", "--all-files")
 
 def test_at_a_commit_it_reads_the_index_and_changes_nothing(marked, counts):
     marked.stage({"counts.py": counts})
-    assert "counts.py:1 count_letters" in marked.commit(ok=False, SKIP="codemark-mark")
+    output = marked.commit(ok=False, SKIP="codemark-mark")
+    assert "counts.py:1 count_letters" in output
+    assert "together with .codemark/." in output  # The record alone would lose the registry.
     assert marked.git("status", "--porcelain") == "A  counts.py\n"
 
 
