@@ -121,10 +121,12 @@ def _report_evidence(label: str, results: list[dict[str, Any]]) -> None:
 def main() -> None:
     options = writing.options(__doc__, data=True)
     options.add_argument("--tasks", type=int, default=40)
+    options.add_argument("--skip", type=int, default=0, help="so many tasks of the draw")
     given, flags = options.parse_known_args()  # The others go to `codemark mark`.
     saved = writing.Saved(given.save, given.seed)
     print(f"seed {saved.seed}", flush=True)
-    chosen = writing.held_out(given.data, given.tasks, saved.seed, tuning=given.tuning)
+    count = given.skip + given.tasks
+    chosen = writing.held_out(given.data, count, saved.seed, tuning=given.tuning)[given.skip :]
     modes = {
         "rewrite": ("--mode", "rewrite", *writing.model_flags(given), *flags),
         "guided": ("--model", "builtin"),

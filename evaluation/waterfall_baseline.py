@@ -81,12 +81,14 @@ def _passing(model: CausalModel, processor: Any, task: Task) -> tuple[str, dict[
 def main() -> None:
     options = writing.options(__doc__, data=True)
     options.add_argument("--tasks", type=int, default=40)
+    options.add_argument("--skip", type=int, default=0, help="so many tasks of the draw")
     options.add_argument("--kappa", type=float, default=3.0)
     arguments = options.parse_args()
     if arguments.endpoint:
         options.error("the package runs only in transformers; leave out --endpoint")
     saved = writing.Saved(arguments.save, arguments.seed)
-    chosen = writing.held_out(arguments.data, arguments.tasks, saved.seed, tuning=arguments.tuning)
+    count, skip = arguments.skip + arguments.tasks, arguments.skip
+    chosen = writing.held_out(arguments.data, count, saved.seed, tuning=arguments.tuning)[skip:]
     model = load(arguments.model, for_writing=True)
     square = importlib.import_module("waterfall.WatermarkingFnSquare").WatermarkingFnSquare
     reference = importlib.import_module("waterfall.WatermarkerBase").Watermarker(

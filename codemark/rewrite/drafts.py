@@ -11,11 +11,13 @@ from codemark.languages.dialect import Dialect
 from codemark.languages.edits import Edit, Unit, Unsafe, apply_edits
 from codemark.languages.layout import indent_at, line_end
 from codemark.languages.rewritable import function_name
+from codemark.rewrite.fidelity import Fidelity
+from codemark.rewrite.reach import declared_in
 from codemark.scheme.scanner import Scanner
 from codemark.scheme.trees import descendants, line_start, parts, spelling, starts_line
 
 _STEP = "    "
-_STRAYING, _NEVER = 2.5, 1000.0
+_NEVER = 1000.0
 _LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")
 """A `return` of the function's own block, once the next line shows that it is over."""
 
@@ -35,10 +37,6 @@ def _is_preamble(statement: Node) -> bool:
     return statement.type.startswith("import") or (
         statement.type == "expression_statement" and is_string
     )
-
-
-def _skeleton(line: str) -> str:
-    return re.sub(r"[\s()]", "", re.sub(r"[^\W\d]\w*", "v", line))
 
 
 class Draft:
@@ -76,7 +74,7 @@ class Draft:
         shown = "".join("\n" + self._shown(line) for line in self._lines if line.strip())
         self.body = shown + "\n}" * dialect.braces
         self.source = self.head + self.body
-        self._skeletons = {_skeleton(line) + "\n" for line in self.body.split("\n")}
+        self._fidelity = Fidelity(self.body, declared_in(body))
 
     def _shown(self, line: str) -> str:
         line, depth = line.rstrip().removeprefix(self._margin), 0
@@ -97,18 +95,11 @@ class Draft:
     def cost(self, written: str, token: str) -> float:
         """In nats, for going on with this token.
 
-        A new docstring or comment would only be dropped. And a line that begins like one of the
-        original, but goes on with another operator or number, is the commonest slip.
+        A new docstring or comment would be dropped, and a new way to fail would be refused.
         """
-        openers = ('"""', *(("//", "/*") if self.dialect.braces else ("#",)))
-        if any(opener in token and opener not in self.source for opener in openers):
-            return _NEVER
-        begun = written.rpartition("\n")[2]
-        rest, end, _ = token.partition("\n")
-        before, after = _skeleton(begun), _skeleton(begun + rest) + end
-        alike = [line for line in self._skeletons if line.startswith(before)]
-        strays = before.strip("v") and alike and not any(line.startswith(after) for line in alike)
-        return _STRAYING if strays else 0.0
+        openers = ('"""', *(("//", "/*", " throw") if self.dialect.braces else ("#", " raise")))
+        is_vain = any(opener in token and opener not in self.source for opener in openers)
+        return _NEVER if is_vain else self._fidelity.cost(written, token)
 
     def _body_lines(self, reply: str) -> list[str]:
         """The body of the function in the reply whose name is closest to the original's."""

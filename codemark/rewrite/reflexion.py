@@ -23,7 +23,7 @@ from codemark.rewrite.vetting import UNCHANGED, vet
 from codemark.rewrite.writer import Brief, Reply, Writer
 
 _LEAST = 0.05
-_TEMPERATURE = 0.8
+_TEMPERATURE = 0.9
 _SHARE_OF_STRENGTH = 0.25
 _LEAST_IN_A_REPAIR = 0.15
 _FEEDBACK_LINES = 6

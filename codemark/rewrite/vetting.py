@@ -9,18 +9,12 @@ from tree_sitter import Node
 from codemark.languages.dialect import Dialect
 from codemark.languages.purity import pure_names
 from codemark.rewrite.drafts import Unusable
+from codemark.rewrite.reach import reach
 from codemark.scheme.scanner import Scanner
 from codemark.scheme.trees import descendants, spelling
 
 UNCHANGED = "it changes nothing but names and layout"
 _KEEPS_ITS_KIND = (b"yield", b"await", b"global", b"nonlocal", b"static", b"goto", b"asm")
-_DECLARING_FIELDS = ("left", "name", "declarator", "parameter", "parameters", "alias", "pattern")
-_DECLARES = re.compile(
-    r"declarat|parameter|pattern|^assignment$|^for_(statement|in_clause)$|named_expression"
-    r"|enhanced_for|function_definition|for_expression|foreach|var_spec"
-)
-_BINDS_A_FIELD = {"arrow_function": "parameter", "lambda_expression": "parameters"}
-_MEMBER_FIELDS = ("attribute", "field", "property")
 _LITERALS = ("string", "string_literal", "template_string")
 _GROUPS = ("parenthesized_expression", "tuple", "expression_list", "tuple_pattern", "pattern_list")
 
@@ -42,37 +36,6 @@ def shape(root: Node) -> list[str]:
     return found
 
 
-def _declares(parent: Node, node: Node) -> bool:
-    if parent.type == "expression_list" and parent.next_sibling:
-        return parent.next_sibling.type == ":="
-    if parent.type in _BINDS_A_FIELD:
-        return node == parent.child_by_field_name(_BINDS_A_FIELD[parent.type])
-    if parent.type == "for_in_statement":
-        return node == parent.child_by_field_name("left") and bool(
-            parent.child_by_field_name("kind")
-        )
-    fields = [parent.child_by_field_name(field) for field in _DECLARING_FIELDS]
-    return bool(_DECLARES.search(parent.type)) and (node in fields or not any(fields))
-
-
-def _reach(root: Node) -> set[str]:
-    """The members that the text names, and the other names that it does not declare itself."""
-    members, names, declared = set(), set(), set()
-    for node in descendants(root):
-        if (parent := node.parent) is None or not node.type.endswith(("identifier", "_pattern")):
-            continue
-        fields = (*_MEMBER_FIELDS, *["name"] * (parent.type == "method_invocation"))
-        if node in map(parent.child_by_field_name, fields):
-            members.add(spelling(node))
-        elif node.child_count or (parent.type == "keyword_argument" and node == parent.child(0)):
-            continue
-        elif _declares(parent, node):
-            declared.add(spelling(node))
-        elif node.type == "identifier":
-            names.add(spelling(node))
-    return members | (names - declared)
-
-
 def _wording(root: Node) -> set[str]:
     """The words of its strings. A test seldom reads a message, but a user does."""
     strings = (n for n in descendants(root) if n.type in ("string_content", "string_fragment"))
@@ -90,7 +53,7 @@ def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None
     for word in _KEEPS_ITS_KIND:
         if (word in old) != (word in new):
             raise Unusable(f"it adds or drops `{word.decode()}`")
-    reached, reaches = (_reach(root) - pure_names(dialect) for root in (old_root, new_root))
+    reached, reaches = (reach(root) - pure_names(dialect) for root in (old_root, new_root))
     if added := sorted(reaches - reached):
         raise Unusable(f"it makes a new use of `{added[0]}`")
     if dropped := sorted(reached - reaches):
