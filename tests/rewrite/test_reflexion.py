@@ -53,6 +53,7 @@ def rewrite(project, key):
         bodies = {name: spelled(given.pop(name)) for name in PROMPTS if name in given}
 
         def replies(asked, said):
+            asked = asked.rpartition("<|user|>")[2]
             kind = next((name for name, words in PROMPTS.items() if words in asked), "refactor")
             head = said[: (said + "\n").find("\n", said.find("("))]
             known = [] if "untested" in head else bodies.get(kind, [])

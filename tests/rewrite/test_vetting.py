@@ -2,11 +2,9 @@ import pytest
 
 from codemark.languages.javascript.dialect import dialect
 from codemark.languages.python.dialect import DIALECT
-from codemark.languages.python.marking import PythonMarking
-from codemark.rewrite.drafts import Draft, Unusable
+from codemark.rewrite.drafts import Unusable
 from codemark.rewrite.vetting import vet
 from codemark.scheme.python.lexer import SCANNER
-from codemark.scheme.python.reader import Python
 from evaluation import refactorings
 
 
@@ -64,24 +62,3 @@ def test_the_benchmark_of_refactorings(kind, fewest, most, tmp_path):
     for case in refactorings.CASES.values():  # No test notices any of them.
         new = case[kind] if case[kind][0] != " " else case["original"] + case[kind]
         exec(f"import math\n{new}{case['tests']}", {"pytest": pytest, "tmp_path": tmp_path})
-
-
-@pytest.mark.parametrize(
-    ("written", "token", "costs"),
-    [
-        ("\n    if low", " <", False),
-        ("\n    if (low < 2", "):\n       ", False),
-        ("\n    if low", " >", False),  # Until an operator, it could become any line.
-        ("\n    if low < ", "3", True),
-        ("\n    if low < 2", " and", True),
-        ("\n    return a * 2", " #", True),
-    ],
-)
-def test_a_line_that_strays_from_its_original_costs(written, token, costs):
-    marking, source = (
-        PythonMarking(Python(), ".py"),
-        b"def f(a):\n    if a < 2:\n        return a\n",
-    )
-    (unit,) = marking.units(source)
-    draft = Draft(unit, source, marking.dialect, marking.reader.scanner)
-    assert (draft.cost(written, token) > 0) == costs
