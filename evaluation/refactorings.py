@@ -16,10 +16,13 @@ from unittest import mock
 
 import codemark
 from codemark.base.process import quoted
+from codemark.evidence.samples import Draw
 from codemark.gate.jobs import UnitJob
 from codemark.languages import rule_names
 from codemark.models.choice import ModelChoice
-from codemark.rewrite.writer import Brief, Writer
+from codemark.registry.entries import Rewrite
+from codemark.rewrite.writer import Brief, Reply, Writer
+from codemark.scheme.space import UNTAGGED
 from evaluation.common import experiment, without_notices
 from evaluation.report import Report
 
@@ -34,15 +37,17 @@ tmp_path = pathlib.Path(tempfile.mkdtemp(dir="."))
 def verdicts(kind: str) -> dict[str, tuple[bool, str]]:
     """Whether each refactoring of this kind, "correct" or "wrong", is kept, and why."""
 
-    def replies(_: Writer, job: UnitJob, brief: Brief) -> Iterator[str]:
+    def replies(_: Writer, job: UnitJob, brief: Brief) -> Iterator[Reply]:
         if job.unit.name.endswith(name := job.file.path.stem):
             lines = textwrap.dedent(CASES[name][kind]).splitlines()
-            yield "\n".join(line for line in lines if '"""' not in line) + "\n```"
+            text = "\n".join(line for line in lines if '"""' not in line) + "\n```"
+            yield Reply(text, Rewrite(UNTAGGED, 0), frozenset())
 
     with (
         tempfile.TemporaryDirectory() as folder,
         without_notices(),
-        mock.patch.multiple(Writer, replies=replies, evidence=lambda *_: 1.0),
+        mock.patch.object(Writer, "replies", replies),
+        mock.patch("codemark.rewrite.reflexion.draws_in", return_value=(Draw(1, True, 1.0),)),
         mock.patch.multiple(ModelChoice, model=mock.Mock(slots=1), causal=None),
     ):
         root = Path(folder)

@@ -97,12 +97,10 @@ def test_characters_of_several_tokens_come_whole(model):
 
 
 def test_the_key_steers_it(model, keys):
-    order = Order(
-        [ASKED, Turn("assistant", "I like to eat")], "I like to eat", PROSE.scanner, bool, 9
-    )
+    order = Order([ASKED, Turn("assistant", "I like to eat")], "I like to eat", PROSE, bool, 9)
     samplers = [Sampler(model, order, Signal(key), 40.0) for key in keys(4)]
-    assert len({sampler.sample(random.Random(0), Budget(None)) for sampler in samplers}) > 1
-    assert all(sampler.forks for sampler in samplers)
+    samples = [sampler.sample(random.Random(0), Budget(None)) for sampler in samplers]
+    assert len({one.text for one in samples}) > 1 and all(one.carriers for one in samples)
 
 
 def test_a_prompt_beyond_the_context_is_refused_and_not_cut(model):

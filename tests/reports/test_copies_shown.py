@@ -12,6 +12,7 @@ import pytest
 from codemark.base.phrases import p_value
 from codemark.base.progress import Progress
 from codemark.languages import rule_names
+from codemark.registry.rewrites import REWRITE
 from codemark.registry.store import Registry
 from codemark.reports import choices, page, sarif, summary
 from codemark.verifying import pipeline
@@ -62,7 +63,7 @@ def test_the_three_outcomes_with_the_blind_figure(owner, said, run, theirs, sour
 
 
 def test_each_choice_is_put_in_words(owner, run, theirs, key):
-    assert set(choices.WORDS) == rule_names()
+    assert set(choices.WORDS) == {*rule_names(), REWRITE}
     theirs.write_text(inspect.getsource(optparse))
     examination = pipeline.run(pipeline.Request([str(theirs)], [key], keep_text=True), Progress())
     one = max(examination.copies, key=lambda one: min(one.copy.agree, 2) + len(one.choices))
