@@ -24,7 +24,7 @@ def _order(task: Task) -> Order:
     values = {"language": "python", "source": draft.source, "head": draft.head}
     chat = Prompts(None, print).chat("refactor", values)
     longest = 2 * len(draft.source)
-    return Order(chat, draft.lead, Python(), draft.is_complete, longest, cost=draft.cost)
+    return Order(chat, draft.lead, Python(), draft.is_complete, longest, cost=draft.costs())
 
 
 def _marked(model: Model, order: Order, signal: Signal) -> int:

@@ -6,8 +6,6 @@ any test runner, in any process, and needs no coverage tool.
 
 from __future__ import annotations
 
-import difflib
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -133,17 +131,3 @@ def _condition(node: Node) -> Node | None:
         condition = parts(condition)[0]
     condition = bare(condition)
     return None if condition.text in (b"True", b"true", b"1") else condition
-
-
-def changed_lines(before: bytes, after: bytes) -> tuple[set[int], set[int]]:
-    """The lines of each text, from 0, that the other does not have in that place."""
-    old, new = (
-        [re.sub(rb"(?<=\S)\s+", b"", line.rstrip()) for line in text.split(b"\n")]
-        for text in (before, after)
-    )
-    changed: tuple[set[int], set[int]] = (set(), set())
-    for tag, *bounds in difflib.SequenceMatcher(None, old, new, False).get_opcodes():
-        if tag != "equal":
-            changed[0].update(range(*bounds[:2]))
-            changed[1].update(range(*bounds[2:]))
-    return changed

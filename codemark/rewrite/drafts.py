@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections.abc import Callable, Collection
 
 from tree_sitter import Node
 
@@ -11,13 +12,13 @@ from codemark.languages.dialect import Dialect
 from codemark.languages.edits import Edit, Unit, Unsafe, apply_edits
 from codemark.languages.layout import indent_at, line_end
 from codemark.languages.rewritable import function_name
-from codemark.rewrite.fidelity import Fidelity
+from codemark.rewrite.fidelity import NEVER, Fidelity
 from codemark.rewrite.reach import declared_in
 from codemark.scheme.scanner import Scanner
 from codemark.scheme.trees import descendants, line_start, parts, spelling, starts_line
 
+STRAYING = 4.0
 _STEP = "    "
-_NEVER = 1000.0
 _LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")
 """A `return` of the function's own block, once the next line shows that it is over."""
 
@@ -74,7 +75,7 @@ class Draft:
         shown = "".join("\n" + self._shown(line) for line in self._lines if line.strip())
         self.body = shown + "\n}" * dialect.braces
         self.source = self.head + self.body
-        self._fidelity = Fidelity(self.body, declared_in(body))
+        self._variables = declared_in(body)
 
     def _shown(self, line: str) -> str:
         line, depth = line.rstrip().removeprefix(self._margin), 0
@@ -92,14 +93,22 @@ class Draft:
             return True
         return re.search(r"```|\n[ \t]+\S.*\n\s*?(?<=\n)[^\s)]", reply) is not None
 
-    def cost(self, written: str, token: str) -> float:
-        """In nats, for going on with this token.
+    def costs(
+        self, straying: float = STRAYING, untested: Collection[int] = ()
+    ) -> Callable[[str, str], float]:
+        """In nats, for going on from a text with a token. The unit's `untested` lines must stay.
 
         A new docstring or comment would be dropped, and a new way to fail would be refused.
         """
         openers = ('"""', *(("//", "/*", " throw") if self.dialect.braces else ("#", " raise")))
-        is_vain = any(opener in token and opener not in self.source for opener in openers)
-        return _NEVER if is_vain else self._fidelity.cost(written, token)
+        vain = [opener for opener in openers if opener not in self.source]
+        first = self.text.count(b"\n", 0, self._start)
+        rows = [row for row, line in enumerate(self._lines, first) if line.strip()]
+        held = {number for number, row in enumerate(rows) if row in untested}
+        fidelity = Fidelity(self.body, self._variables, held, straying)
+        return lambda written, token: (
+            NEVER if any(opener in token for opener in vain) else fidelity.cost(written, token)
+        )
 
     def _body_lines(self, reply: str) -> list[str]:
         """The body of the function in the reply whose name is closest to the original's."""

@@ -8,15 +8,21 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-_STRAYING = 2.0
-"""But for the first such line, since a copy is no use."""
+NEVER = 1000.0
 _WORD = re.compile(r"[^\W\d]\w*")
 _KEYWORDS = frozenset("and break continue elif else for if in is not or return while".split())
 
 
 class Fidelity:
-    def __init__(self, body: str, variables: Collection[str]) -> None:
-        """New names for the `variables`, spaces and parentheses are free."""
+    def __init__(
+        self, body: str, variables: Collection[str], held: Collection[int], straying: float
+    ) -> None:
+        """Each new line but the first costs `straying`: a copy is no use.
+
+        New names for the `variables`, spaces and parentheses are free. `held` has the numbers, from
+        0, of the lines that must stay.
+        """
+        self._held, self._straying = held, straying
         self._fixed = _KEYWORDS.union(_WORD.findall(body)).difference(variables)
         self._lines = [self._skeleton(line) for line in body.split("\n") if line.strip()]
 
@@ -24,13 +30,14 @@ class Fidelity:
         masked = _WORD.sub(lambda word: word[0] if word[0] in self._fixed else "\0", line)
         return re.sub(r"[\s()]", "", masked) + end
 
-    def _expected(self, lines: list[str]) -> list[str]:
-        """The original's next line. After lines of its own, a reply may take up any later one."""
+    def _expected(self, lines: list[str]) -> range:
+        """The original's next line. After its own, a reply may skip any that need not stay."""
         at, is_aligned = 0, True
         for line in map(self._skeleton, filter(str.strip, lines)):
             if is_aligned := line in self._lines[at:]:
                 at = self._lines.index(line, at) + 1
-        return self._lines[at : at + 1 if is_aligned else None]
+        last = min((row for row in self._held if row >= at), default=len(self._lines))
+        return range(at, (at if is_aligned else last) + 1)
 
     def _may_be(self, begun: str, end: str, expected: list[str]) -> bool:
         """An unfinished word may still become a variable, or any word that starts so."""
@@ -45,7 +52,11 @@ class Fidelity:
         rest, end, _ = token.partition("\n")
         if not (begun + rest).strip():
             return 0.0
-        expected = self._expected(lines)
-        strays = self._may_be(begun, "", expected) and not self._may_be(begun + rest, end, expected)
+        rows = self._expected(lines)
+        expected = self._lines[rows.start : rows.stop]
+        if not self._may_be(begun, "", expected) or self._may_be(begun + rest, end, expected):
+            return 0.0
+        if rows.start in self._held:
+            return NEVER
         is_first = all(self._skeleton(line) in self._lines for line in lines if line.strip())
-        return _STRAYING if strays and not is_first else 0.0
+        return 0.0 if is_first else self._straying

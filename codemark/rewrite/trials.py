@@ -13,9 +13,14 @@ from codemark.gate.jobs import Change, Proposal, UnitJob
 from codemark.gate.suite import Suite
 from codemark.languages.dialect import Dialect
 from codemark.rewrite import comparison
-from codemark.rewrite.coverage import Instrumented, changed_lines
+from codemark.rewrite.changes import changed_lines
+from codemark.rewrite.coverage import Instrumented
 
 NOT_RUN = "the tests do not run every changed line and branch"
+
+
+def _changed(job: UnitJob, text: bytes) -> tuple[set[int], set[int]]:
+    return changed_lines(job.original, text, job.file.language, job.file.style)
 
 
 class Trials:
@@ -23,7 +28,8 @@ class Trials:
         self._gate = gate
         self._suite = suite
         self._dialects = dialects
-        self._untested: dict[UnitJob, set[int]] = {}
+        self.untested: dict[UnitJob, set[int]] = {}
+        """The lines of each original that no test runs in full."""
         self.compared: dict[UnitJob, int] = {}
         """On how many inputs each unit's latest rewrite agreed with its original."""
 
@@ -63,15 +69,15 @@ class Trials:
     def reached(self, jobs: Sequence[UnitJob]) -> set[UnitJob]:
         """The units that some test runs. Also learns which of their lines none does."""
         measured = self._missed([(job, job.accepted) for job in jobs])
-        self._untested = {job: lines for job, (lines, _) in measured.items()}
+        self.untested = {job: lines for job, (lines, _) in measured.items()}
         return {job for job, (_, any_hit) in measured.items() if any_hit}
 
     def tested_share(self, job: UnitJob) -> float:
-        return 1 - len(self._untested[job]) / (job.original.count(b"\n") + 1)
+        return 1 - len(self.untested[job]) / (job.original.count(b"\n") + 1)
 
     def untested_line(self, job: UnitJob, text: bytes) -> str | None:
         """Code that no test runs could be changed or deleted, and every test would still pass."""
-        touched = changed_lines(job.original, text)[0] & self._untested[job]
+        touched = _changed(job, text)[0] & self.untested[job]
         return job.original.split(b"\n")[min(touched)].decode().strip() if touched else None
 
     def _unlike(self, changes: list[Change]) -> Rejections:
@@ -97,7 +103,7 @@ class Trials:
         return [
             ((job, new), NOT_RUN)
             for job, new in changes
-            if job not in measured or changed_lines(job.original, new.text)[1] & measured[job][0]
+            if job not in measured or _changed(job, new.text)[1] & measured[job][0]
         ]
 
     def _failing(self, changes: list[Change]) -> Rejections:

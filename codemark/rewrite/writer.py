@@ -35,6 +35,8 @@ class Brief:
     share: float
     """Of the strength. What φ settles serves the blind test, and what it leaves open the other."""
     cost: Callable[[str, str], float] = lambda written, token: 0.0
+    terms: object = None
+    """What decides `cost`, beside the source."""
 
 
 class Reply(NamedTuple):
@@ -74,7 +76,7 @@ class Writer:
         strength, frequency = brief.share * self.config.strength, self.signal.frequency
         sampler = Sampler(self.model, order, self.signal, strength)
         # Test output holds times and temporary paths, so the attempt stands for it.
-        asked = (template, brief.values | {"problem": ""}, brief.lead, brief.least)
+        asked = (template, brief.values | {"problem": ""}, brief.lead, brief.least, brief.terms)
         settings = (self.model.identity, strength, brief.temperature, self.config.family)
         name = self.journal.name((asked, settings, frequency))
         seen: set[str] = set()

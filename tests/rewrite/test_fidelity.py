@@ -2,6 +2,7 @@ import pytest
 
 from codemark.languages.python.marking import PythonMarking
 from codemark.rewrite.drafts import Draft
+from codemark.rewrite.fidelity import NEVER
 from codemark.scheme.python.reader import Python
 
 SOURCE = b"""\
@@ -13,6 +14,12 @@ def f(a):
     return low
 """
 CHANGED = "\n    n = 2 * a\n    low = max(n, 1)"
+
+
+def draft_of(source):
+    marking = PythonMarking(Python(), ".py")
+    (unit,) = marking.units(source)
+    return Draft(unit, source, marking.dialect, marking.reader.scanner)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +40,13 @@ CHANGED = "\n    n = 2 * a\n    low = max(n, 1)"
     ],
 )
 def test_each_new_line_but_the_first_costs(written, token, costs):
-    marking = PythonMarking(Python(), ".py")
-    (unit,) = marking.units(SOURCE)
-    draft = Draft(unit, SOURCE, marking.dialect, marking.reader.scanner)
-    assert (draft.cost(written, token) > 0) == costs
+    assert (draft_of(SOURCE).costs()(written, token) > 0) == costs
+
+
+def test_a_line_that_no_test_runs_is_neither_changed_nor_skipped():
+    draft = draft_of(SOURCE.replace(b"(a):\n", b'(a):\n    """Why."""\n\n'))
+    free, held = draft.costs(), draft.costs(untested={5})
+    copied = "\n    n = a + a\n    low = max(n, 1)\n    if low"
+    assert (free(copied, " >"), held(copied, " >"), held(copied, " <")) == (0, NEVER, 0)
+    skipping = "\n    n = max(2 * a, 1)\n   ", " return"
+    assert free(*skipping) == 0 < held(*skipping)
