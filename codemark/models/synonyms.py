@@ -1,7 +1,8 @@
 """Other names for variables, which a model proposes and then checks. No key is involved.
 
-Small models say yes to almost any question, so the check that counts is a round trip: shown the
-code under the new name, the model must find its way back to the words of the old one.
+Small models say yes to almost any question, and the code gives a variable's meaning away under any
+name. So the check that counts is a round trip without the code: from the new name alone, the model
+must find its way back to the words of the old one.
 """
 
 from __future__ import annotations
@@ -17,20 +18,19 @@ from typing import Any, NamedTuple
 
 from platformdirs import user_cache_path
 
-from codemark.base.identifiers import split
 from codemark.base.textfile import write_atomically
 from codemark.models.choice import ModelChoice
+from codemark.models.fitting import is_fitting, lost_words, may_change, occurrences, stems
 from codemark.models.model import END, Model, Refused, Turn
 
-_VERSION = 3
+_VERSION = 4
 """Of all that decides an answer here, so that the cache gives no older one."""
-_PROPOSED, _SURE = 0.1, 0.3
-"""How likely a name must be: at all, and to add a word that the code does not have."""
+_PROPOSED = 0.05
+"""How likely a name must be."""
 _MOST_NAMES = 4
 _LONGEST_NAME = 8
 """In tokens."""
-_MOST_LINES, _LINES_BEFORE = 40, 10
-_FILLERS = frozenset("my new old temp tmp the var variable".split())
+_MOST_LINES, _LINES_BEFORE, _STRIDE = 24, 3, 12
 _CONTROL = """\
 def widest(paths):
     largest = 0
@@ -49,32 +49,11 @@ class Naming(NamedTuple):
     names: tuple[str, ...]
 
 
-def _stems(name: str) -> set[str]:
-    return {re.sub(r"(?<=...)(?:ing|ed|es|s|e)$", "", word.lower()) for word in split(name)}
-
-
-def _is_plural(name: str) -> bool:
-    return re.search(r"[^isu]s$", name) is not None
-
-
-def _occurrences(name: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![\w.$]){re.escape(name)}(?![\w$])")
-
-
-def _claims_too_much(code: str, old: str, new: str) -> bool:
-    """`node_token` points at another variable. `sorted_rows` may fit one assignment only."""
-    assignments = re.findall(rf"{_occurrences(old).pattern}\s*[-+|:]?=(?!=)", code)
-    return any(
-        re.search(rf"[(,]\s*{word}\s*[,):]|(?<![\w.]){word}\s*=(?!=)", code)
-        or (word.endswith("ed") and len(assignments) > 1)
-        for word in set(split(new)) - set(split(old))
-    )
-
-
 def _excerpt(text: str, name: str) -> str:
+    """Variables that are near each other share one, so that a server reads it once."""
     lines = text.strip("\n").splitlines()
-    first = next((at for at, line in enumerate(lines) if _occurrences(name).search(line)), 0)
-    start = max(first - _LINES_BEFORE, 0) if len(lines) > _MOST_LINES else 0
+    first = next((at for at, line in enumerate(lines) if occurrences(name).search(line)), 0)
+    start = max(first - _LINES_BEFORE, 0) // _STRIDE * _STRIDE if len(lines) > _MOST_LINES else 0
     return "\n".join(lines[start : start + _MOST_LINES])
 
 
@@ -84,62 +63,47 @@ class _Reader:
         self._fence = fence
 
     def _chat(self, code: str, question: str, begun: str) -> list[Turn]:
-        asked = f"```{self._fence}\n{code}\n```\n\n{question}"
+        asked = f"```{self._fence}\n{code}\n```\n\n{question}" if code else question
         return [Turn("user", asked), Turn("assistant", begun)]
 
-    def others(self, code: str, name: str) -> Iterator[tuple[str, float]]:
-        """Names for a variable, the likeliest first, each with the chance of its first token."""
+    def others(self, code: str, name: str) -> Iterator[str]:
+        """Names for a variable, the likeliest first."""
         question = f"Give another name for the variable `{name}` that means the same."
         begun = f"The variable `{name}` could be renamed to `"
         go_on = self._model.begin(self._chat(code, question, begun))
         options = go_on([], 1)[0].options
         for first in sorted(options, key=lambda token: -options[token])[:_MOST_NAMES]:
-            if (chance := math.exp(options[first])) < _PROPOSED:
+            if math.exp(options[first]) < _PROPOSED:
                 return
             written, text = [first], first.text
             while "`" not in text and END not in written and len(written) < _LONGEST_NAME:
                 written += [step.taken for step in go_on(written, 2)]
                 text = "".join(token.text for token in written)
             if found := re.match(r"([a-z][A-Za-z_]*)`", text):
-                yield found[1], chance
+                yield found[1]
 
     def agrees(self, code: str, old: str, new: str) -> bool:
         question = f"Does the name `{new}` mean the same as `{old}` here? Answer Yes or No."
         options = self._model.begin(self._chat(code, question, ""))([], 1)[0].options
         return max(options, key=options.__getitem__).text.strip().lower() == "yes"
 
-    def returns(self, code: str, old: str, new: str) -> bool:
-        """Whether the words that the new name drops come back. An abbreviation may come in full."""
-        if not (lost := _stems(old) - _stems(new)):
-            return True
+    def returns(self, old: str, new: str) -> bool:
+        """Whether the words that the new name drops come back."""
         # Only the likeliest counts: among the others are the opposites that the model confuses.
-        back, _ = next(self.others(_occurrences(old).sub(new, code), new), ("", 0))
-        return all(any(stem.startswith(word) for stem in _stems(back)) for word in lost)
+        return not (lost := lost_words(old, new)) or lost <= stems(next(self.others("", new), ""))
 
-    def synonyms(self, code: str, old: str) -> list[str]:
-        words = {stem for name in re.findall(r"[A-Za-z_]+", code) for stem in _stems(name)}
-        sound = [
-            new
-            for new, chance in self.others(code, old)
-            if not _occurrences(new).search(code)
-            and 0 <= len(split(new)) - len(split(old)) <= 1
-            and len(new) > 2
-            and _is_plural(new) == _is_plural(old)
-            and _stems(new) != _stems(old)
-            and not (_stems(new) - _stems(old)) & _FILLERS
-            and not _claims_too_much(code, old, new)
-            # Nothing comes back to check a word that is only added, so the code must vouch for it.
-            and (not _stems(new) > _stems(old) or _stems(new) <= words or chance >= _SURE)
-        ]
+    def synonyms(self, text: str, old: str) -> list[str]:
+        code = _excerpt(text, old)
+        sound = [new for new in self.others(code, old) if is_fitting(text, old, new)]
         agreed = [new for new in sound if self.agrees(code, old, new)]
-        return [new for new in agreed if self.returns(code, old, new)]
+        return [new for new in agreed if self.returns(old, new)]
 
     def is_able(self) -> bool:
         """A model must tell an easy synonym from an opposite, and answer as it is asked."""
         return (
             self.agrees(_CONTROL, "error", "exception")
-            and self.returns(_CONTROL, "error", "exception")
-            and not self.returns(_CONTROL, "largest", "smallest")
+            and self.returns("error", "exception")
+            and not self.returns("largest", "smallest")
         )
 
 
@@ -175,11 +139,10 @@ def propose_names(
     def ask(number: int) -> None:
         text, fence, names = namings[number]
         for name in names:
-            if len(name.strip("_")) > 1:  # A letter has no meaning that could be checked.
-                code = _excerpt(text, name)
-                answer = functools.partial(_Reader(model, fence).synonyms, code, name)
+            if may_change(text, name):
+                answer = functools.partial(_Reader(model, fence).synonyms, text, name)
                 in_time = None if choice.budget.is_spent else answer
-                found[number][name] = tuple(_cached(model, (code, fence, name), in_time) or ())
+                found[number][name] = tuple(_cached(model, (text, fence, name), in_time) or ())
 
     choice.budget.share(ask, range(len(namings)), model.slots, lambda _: on_done())
     return found
