@@ -17,7 +17,6 @@ from codemark.rewrite.reach import declared_in
 from codemark.scheme.scanner import Scanner
 from codemark.scheme.trees import descendants, line_start, parts, spelling, starts_line
 
-STRAYING = 4.0
 _STEP = "    "
 _LAST_STATEMENT = re.compile(r"\n    return\b.*[^\s,(\[{\\](?=[ \t]*\n(?:\s*\n| {0,4}[\w`]))")
 """A `return` of the function's own block, once the next line shows that it is over."""
@@ -93,9 +92,7 @@ class Draft:
             return True
         return re.search(r"```|\n[ \t]+\S.*\n\s*?(?<=\n)[^\s)]", reply) is not None
 
-    def costs(
-        self, straying: float = STRAYING, untested: Collection[int] = ()
-    ) -> Callable[[str, str], float]:
+    def costs(self, untested: Collection[int] = ()) -> Callable[[str, str], float]:
         """In nats, for going on from a text with a token. The unit's `untested` lines must stay.
 
         A new docstring or comment would be dropped, and a new way to fail would be refused.
@@ -105,7 +102,7 @@ class Draft:
         first = self.text.count(b"\n", 0, self._start)
         rows = [row for row, line in enumerate(self._lines, first) if line.strip()]
         held = {number for number, row in enumerate(rows) if row in untested}
-        fidelity = Fidelity(self.body, self._variables, held, straying)
+        fidelity = Fidelity(self.body, self._variables, held)
         return lambda written, token: (
             NEVER if any(opener in token for opener in vain) else fidelity.cost(written, token)
         )

@@ -9,20 +9,19 @@ import re
 from collections.abc import Collection
 
 NEVER = 1000.0
+_STRAYING = 2.0
+"""But for the first such line, since a copy is no use."""
 _WORD = re.compile(r"[^\W\d]\w*")
 _KEYWORDS = frozenset("and break continue elif else for if in is not or return while".split())
 
 
 class Fidelity:
-    def __init__(
-        self, body: str, variables: Collection[str], held: Collection[int], straying: float
-    ) -> None:
-        """Each new line but the first costs `straying`: a copy is no use.
+    def __init__(self, body: str, variables: Collection[str], held: Collection[int]) -> None:
+        """New names for the `variables`, spaces and parentheses are free.
 
-        New names for the `variables`, spaces and parentheses are free. `held` has the numbers, from
-        0, of the lines that must stay.
+        `held` has the numbers, from 0, of the lines that must stay.
         """
-        self._held, self._straying = held, straying
+        self._held = held
         self._fixed = _KEYWORDS.union(_WORD.findall(body)).difference(variables)
         self._lines = [self._skeleton(line) for line in body.split("\n") if line.strip()]
 
@@ -59,4 +58,4 @@ class Fidelity:
         if rows.start in self._held:
             return NEVER
         is_first = all(self._skeleton(line) in self._lines for line in lines if line.strip())
-        return 0.0 if is_first else self._straying
+        return 0.0 if is_first else _STRAYING

@@ -16,7 +16,7 @@ from codemark.languages.layout import long_lines
 from codemark.models.model import Refused
 from codemark.registry import imprint
 from codemark.registry.rewrites import draws_in, sample_of
-from codemark.rewrite.drafts import STRAYING, Draft, Unusable
+from codemark.rewrite.drafts import Draft, Unusable
 from codemark.rewrite.sampling import carriers_in, z_score
 from codemark.rewrite.trials import NOT_RUN, Trials
 from codemark.rewrite.vetting import UNCHANGED, vet
@@ -84,8 +84,8 @@ class Reflexion:
         if failure:
             prompt = "fix-behaviour" if failure.ran else "fix-syntax"
             values, least = values | _feedback(failure), _LEAST_IN_A_REPAIR
-        terms = STRAYING, sorted(self._trials.untested[job] if self._trials else ())
-        sampling = least, _TEMPERATURE, _SHARE_OF_STRENGTH, draft.costs(*terms), terms
+        held = sorted(self._trials.untested[job] if self._trials else ())
+        sampling = least, _TEMPERATURE, _SHARE_OF_STRENGTH, draft.costs(held), held
         brief = Brief(prompt, values, draft.lead, draft.is_complete, *sampling)
         yield from self._writer.replies(job, brief)
 

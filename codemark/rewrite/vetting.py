@@ -16,6 +16,13 @@ from codemark.scheme.trees import descendants, spelling
 UNCHANGED = "it changes nothing but names and layout"
 _KEEPS_ITS_KIND = (b"yield", b"await", b"global", b"nonlocal", b"static", b"goto", b"asm")
 _LITERALS = ("string", "string_literal", "template_string")
+_CONTENTS = (
+    "string_content",
+    "string_fragment",
+    "raw_string_content",
+    "raw_string_literal_content",
+)
+_PATTERN = re.compile(r"\[.+\]|\\[dDsSwW.]|[.)][*+?]|\(\?|^\^|\$$|\w\|\w")
 _GROUPS = ("parenthesized_expression", "tuple", "expression_list", "tuple_pattern", "pattern_list")
 
 
@@ -38,8 +45,17 @@ def shape(root: Node) -> list[str]:
 
 def _wording(root: Node) -> set[str]:
     """The words of its strings. A test seldom reads a message, but a user does."""
-    strings = (n for n in descendants(root) if n.type in ("string_content", "string_fragment"))
+    strings = (n for n in descendants(root) if n.type in _CONTENTS)
     return {word for node in strings for word in re.findall(r"[^\W\d_]{3,}", spelling(node))}
+
+
+def _patterns(root: Node) -> set[str]:
+    """Its regular expressions. A few inputs cannot show that two of them match the same."""
+    return {
+        spelling(node)
+        for node in descendants(root)
+        if node.type == "regex" or (node.type in _CONTENTS and _PATTERN.search(spelling(node)))
+    }
 
 
 def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None:
@@ -60,3 +76,5 @@ def vet(before: bytes, after: bytes, dialect: Dialect, scanner: Scanner) -> None
         raise Unusable(f"it drops the use of `{dropped[0]}`")
     if lost := sorted(_wording(old_root) - _wording(new_root)):
         raise Unusable(f"it drops the word `{lost[0]}` from a string")
+    if altered := sorted(_patterns(old_root) - _patterns(new_root)):
+        raise Unusable(f"it changes the pattern `{altered[0]}`")

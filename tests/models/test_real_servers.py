@@ -1,7 +1,9 @@
 """A real llama-server and a real Ollama, from scripts/model-servers, with a small model."""
 
+import json
 import os
 import random
+import runpy
 import shutil
 import socket
 import subprocess
@@ -11,12 +13,13 @@ import time
 import psutil
 import pytest
 
-from codemark import CodemarkError
+from codemark import CodemarkError, mark
 from codemark.models.budget import Budget
 from codemark.models.choice import ModelChoice
 from codemark.models.launching import llama_server
 from codemark.models.model import END, Refused, Turn, greedy
 from codemark.models.servers import connect
+from codemark.models.synonyms import _Reader
 from codemark.project.config import Config
 from codemark.rewrite.sampling import Order, Sampler
 from codemark.scheme.space import Signal
@@ -101,6 +104,32 @@ def test_the_key_steers_it(model, keys):
     samplers = [Sampler(model, order, Signal(key), 40.0) for key in keys(4)]
     samples = [sampler.sample(random.Random(0), Budget(None)) for sampler in samplers]
     assert len({one.text for one in samples}) > 1 and all(one.carriers for one in samples)
+
+
+def test_it_offers_names(llama):
+    code = "def area(width, height):\n    res = width * height\n    return res"
+    names = list(_Reader(llama, "python").others(code, "res"))
+    assert names and all(name.isidentifier() for name in names)
+
+
+@pytest.mark.parametrize("path", ["lib.py", "notes.md"])
+def test_a_file_is_rewritten_through_a_started_server(gguf_file, project, key, monkeypatch, path):
+    program("llama-server")
+    for name, value in (SMALL | {"LLAMA_ARG_N_PARALLEL": "1"}).items():
+        monkeypatch.setenv(name, value)
+    root = project(
+        {
+            "codemark.toml": "prose = true\nrounds = 0\ncandidates = 1",
+            "lib.py": "def twice(x):\n    y = x + x\n    return y\n",
+            "notes.md": "The small shop by the river opens at 9 on every day of the week.\n",
+        }
+    )
+    command = "python -S -c 'import lib; assert lib.twice(3) == 6'"
+    mark(path, key=key, model=gguf_file, mode="rewrite", test_command=command)
+    (entry,) = map(json.loads, (root / ".codemark/rewrite.log").read_text().splitlines())
+    assert len(entry["attempt"].split()) > 3
+    assert " 9" in (root / "notes.md").read_text()
+    assert runpy.run_path("lib.py")["twice"](4) == 8
 
 
 def test_a_prompt_beyond_the_context_is_refused_and_not_cut(model):

@@ -78,17 +78,3 @@ def test_a_model_that_fails_the_controls_proposes_nothing(replies):
 def test_builtin_proposes_nothing():
     choice = ModelChoice(Config(model="builtin"), [], print)
     assert propose_names(choice, [NAMING]) == [dict.fromkeys(NAMING.names, ())]
-
-
-@pytest.mark.parametrize(
-    ("code", "kept"),
-    [
-        ("def f(x):\n    rows = sort(x.node)\n", {"node_rows", "sorted_rows"}),
-        ("def f(node):\n    rows = sort(node)\n", {"sorted_rows"}),
-        ("def f(x):\n    rows = x.node\n    rows = sort(rows)\n", {"node_rows"}),
-    ],
-)
-def test_an_added_word_must_not_point_elsewhere_or_hold_only_for_a_while(monkeypatch, code, kept):
-    monkeypatch.setitem(THESAURUS, "rows", "node_rows sorted_rows")
-    (found,) = propose_names(choice_of(reader), [Naming(code, "python", ("rows",))])
-    assert set(found["rows"]) == kept

@@ -22,6 +22,8 @@ def check(*bodies):
         ("log(a)\nreturn n", "return n", "drops the use of `log`"),
         ("return a", "yield a", "`yield`"),
         ("log('no room')\nreturn a + n", "log('no space')\nreturn n + a + 0", "`room`"),
+        ("return re.search('[a-z]$', a)", r"return re.search(r'\w$', a)", "the pattern"),
+        (r"return re.split(r'\s+', a)", r"return re.split(r'\s', a)", "the pattern"),
         ("b = a\nreturn b", "c = (a)\nreturn c", "nothing but names"),
     ],
 )
@@ -34,6 +36,7 @@ def test_another_reach_is_refused(before, after, reason):
     ("before", "after"),
     [
         ("return int(a**0.5)", "import math\nreturn math.isqrt(a)"),
+        ("b = re.match('[ab]+', a)\nreturn b", 'return re.match("[ab]+", a)'),
         ("log('got ' + str(a))", "log(f'got {a}')"),
         ("b = run(a)\nreturn b if n else 0", "if n:\n    return run(a)\nrun(a)\nreturn 0"),
         ("return sorted(a)[::-1]", "return sorted(a, key=lambda x: x, reverse=True)"),

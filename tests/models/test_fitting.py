@@ -1,0 +1,30 @@
+import pytest
+
+from codemark.models.fitting import is_fitting, may_change
+
+PAIR = "for own_event, other_event in pairs:\n    show(own_event, other_event)"
+
+
+@pytest.mark.parametrize(
+    ("code", "old", "fitting", "unfitting"),
+    [
+        ("rows = sort(x.node)", "rows", "node_rows sorted_rows", "sub_rows rows_node node_row"),
+        ("def f(node):\n    rows = sort(node)", "rows", "sorted_rows", "node_rows"),
+        ("rows = x.node\nrows = sort(rows)", "rows", "lines", "node_rows sorted_rows subrows"),
+        ("for ev in self.events: pass", "ev", "event", "evidence events self_ev"),
+        ("m = re.match(a, b)", "m", "match", "minute found match_m"),
+        ("delay = 1\nsleep(delay)", "delay", "pause", "sleep pauses long_pause"),
+        ("delay = job.delay", "delay", "job_delay", "pause"),
+        ("max_delay = job.limit", "max_delay", "max_pause", "job_max_delay top_pause"),
+        (PAIR, "own_event", "mine_event", "own_subtitle other_event"),
+    ],
+)
+def test_the_code_must_vouch_for_a_name(code, old, fitting, unfitting):
+    names = f"{fitting} {unfitting}".split()
+    assert [new for new in names if is_fitting(code, old, new)] == fitting.split()
+    assert may_change(code, old)
+
+
+def test_the_model_is_not_asked_in_vain():
+    assert not may_change("page_size = page.size", "page_size")
+    assert not may_change("for i in items: pass", "i")
