@@ -6,6 +6,7 @@ import argparse
 import ast
 import json
 import random
+import time
 from pathlib import Path
 from typing import Any
 
@@ -94,9 +95,15 @@ def code_lines(program: str) -> int:
     return sum(at not in left_out and line[:1] not in ("", "#") for at, line in lines)
 
 
+def _passes_quickly(task: Task) -> bool:
+    """The tasks share one test suite, which runs hundreds of times."""
+    started = time.monotonic()
+    return passes(task, task.program) and time.monotonic() - started < 1
+
+
 def held_out(data: Path, count: int, seed: int, *, tuning: bool = False) -> list[Task]:
     """MBPP tasks of 7 lines or more. Those whose number is divisible by 5 served for tuning."""
     shuffled = [task for task in tasks(data, "mbpp") if (task.number % 5 == 0) == tuning]
     random.Random(seed).shuffle(shuffled)
-    sound = (t for t in shuffled if passes(t, t.program) and code_lines(t.program) >= _FEWEST_LINES)
+    sound = (t for t in shuffled if _passes_quickly(t) and code_lines(t.program) >= _FEWEST_LINES)
     return [next(sound) for _ in range(count)]
