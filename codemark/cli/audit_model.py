@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from codemark.auditing import pipeline
@@ -13,6 +15,7 @@ from codemark.auditing.answers import Suspect
 from codemark.auditing.endpoint import Endpoint
 from codemark.auditing.results import Plan, Prompt
 from codemark.auditing.selection import Selection, select
+from codemark.auditing.served import ServedModel
 from codemark.auditing.weighing import Keyring, parameters_are_marked
 from codemark.base.errors import CodemarkError
 from codemark.base.phrases import counted
@@ -21,6 +24,7 @@ from codemark.cli.arguments import count, probability
 from codemark.cli.audit_summary import listing, summary
 from codemark.cli.terminal import TerminalProgress, print_json
 from codemark.models.choice import ModelChoice
+from codemark.models.llama_cpp import LlamaCpp
 from codemark.models.transport import Transport, check_address
 from codemark.project.config import Config, find_root, load_config
 from codemark.project.discovery import resolve
@@ -98,30 +102,37 @@ def _api_key(variable: str | None, keyring: Keyring) -> str | None:
     return value or None
 
 
-def _local_model(arguments: argparse.Namespace, config: Config, progress: Progress) -> Suspect:
+def _local_model(arguments: argparse.Namespace, choice: ModelChoice) -> Suspect:
     name = arguments.model
-    progress.stage("Loading the model")
-    writing = Config(model=name, device=arguments.device or config.device, mode="rewrite")
     try:
-        model = ModelChoice(writing, [], progress.notice).causal
+        model = choice.served or choice.causal
     except CodemarkError as error:
         problem = f"cannot load the model {name} ({error.__cause__})"
         raise CodemarkError(f"{problem}; name another, or give its --endpoint") from None
-    if model is None:
+    known_as = str(path.resolve()) if (path := Path(name).expanduser()).exists() else name
+    limits = arguments.max_tokens, arguments.batch_size or _BATCH_SIZE
+    if isinstance(model, LlamaCpp):
+        return ServedModel(known_as, model, *limits)
+    if choice.causal is None:
         raise CodemarkError(f"{name} writes no code; name the model that you suspect")
     from codemark.auditing.local import LocalModel
 
-    known_as = str(path.resolve()) if (path := Path(name).expanduser()).exists() else name
-    return LocalModel(known_as, model, arguments.max_tokens, arguments.batch_size or _BATCH_SIZE)
+    return LocalModel(known_as, choice.causal, *limits)
 
 
+@contextlib.contextmanager
 def _suspect(
     arguments: argparse.Namespace, config: Config, keyring: Keyring, progress: Progress
-) -> Suspect:
+) -> Iterator[Suspect]:
     if arguments.endpoint is None:
-        return _local_model(arguments, config, progress)
+        progress.stage("Loading the model")
+        device = arguments.device or config.device
+        writing = Config(model=arguments.model, device=device, mode="rewrite")
+        with ModelChoice(writing, [], progress.notice) as choice:
+            yield _local_model(arguments, choice)
+        return
     transport = Transport(_api_key(arguments.api_key_env, keyring), arguments.timeout or _TIMEOUT)
-    return Endpoint(
+    yield Endpoint(
         arguments.endpoint,
         arguments.model,
         transport,
@@ -191,7 +202,8 @@ def run(arguments: argparse.Namespace) -> int:
         request = pipeline.Request(
             selection, keyring, arguments.queries, arguments.alpha, arguments.transcript
         )
-        result = pipeline.run(request, _suspect(arguments, config, keyring, progress), progress)
+        with _suspect(arguments, config, keyring, progress) as suspect:
+            result = pipeline.run(request, suspect, progress)
         if result.stopped and result.verdict == "marked":
             progress.notice(f"stopped early: {result.stopped}")
     if arguments.json:

@@ -94,7 +94,8 @@ class ModelChoice:
             return None
 
     @functools.cached_property
-    def _served(self) -> Model | None:
+    def served(self) -> Model | None:
+        """The model at the endpoint, or in a server that this starts."""
         config, file = self._config, Path(self.name).expanduser()
         if self.name == builtin.NAME:
             return None
@@ -120,8 +121,8 @@ class ModelChoice:
     @functools.cached_property
     def model(self) -> Model | None:
         """What writes. None for `builtin`."""
-        if self._served or self.causal is None:
-            return self._served
+        if self.served or self.causal is None:
+            return self.served
         from codemark.models.in_process import InProcess
 
         revision = getattr(self.causal.network.config, "_commit_hash", None)
@@ -131,7 +132,7 @@ class ModelChoice:
     @functools.cached_property
     def _ranker(self) -> Ranker:
         """A server cannot score a given text, and rankers were measured to add no evidence."""
-        if self._served or self.causal is None:
+        if self.served or self.causal is None:
             return builtin.Habits(self._sources)
         from codemark.models.scoring import TreeScorer
 

@@ -82,7 +82,13 @@ class LlamaCpp:
         return self._client.ask("/completion", request, _steps)
 
     def begin(self, chat: Sequence[Turn]) -> Continuation:
-        prompt = token_ids(self._template.pieces(chat), self._ids)
+        return self._continuation(token_ids(self._template.pieces(chat), self._ids))
+
+    def begin_text(self, text: str) -> Continuation:
+        """Without a chat around it."""
+        return self._continuation(self._ids(text, False))
+
+    def _continuation(self, prompt: list[int]) -> Continuation:
         start = self._ids("", False, with_start=True)[:1]
         if prompt[: len(start)] != start:
             prompt = start + prompt

@@ -1,5 +1,6 @@
 """A real llama-server and a real Ollama, from scripts/model-servers, with a small model."""
 
+import argparse
 import json
 import os
 import random
@@ -14,6 +15,7 @@ import psutil
 import pytest
 
 from codemark import CodemarkError, mark
+from codemark.cli import audit_model
 from codemark.models.budget import Budget
 from codemark.models.choice import ModelChoice
 from codemark.models.launching import llama_server
@@ -130,6 +132,26 @@ def test_a_file_is_rewritten_through_a_started_server(gguf_file, project, key, m
     assert len(entry["attempt"].split()) > 3
     assert " 9" in (root / "notes.md").read_text()
     assert runpy.run_path("lib.py")["twice"](4) == 8
+
+
+def test_a_file_is_audited_in_a_started_server(gguf_file, project, key, monkeypatch, capsys):
+    program("llama-server")
+    for name, value in (SMALL | {"CODEMARK_KEY": key.secret.hex()}).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(ModelChoice, "causal", None)
+    long = f'def long():\n    """{"word " * 1100}"""\n'
+    root = project({"lib.py": f"def add(a, b):\n    return a + b\n\n\n{long}"})
+    before = llama_servers(psutil.Process())
+    parser = argparse.ArgumentParser()
+    audit_model.add_arguments(parser)
+    flags = ["--model", gguf_file, "--max-tokens", "6", "--json", "--transcript", "answers.jsonl"]
+    assert audit_model.run(parser.parse_args(["lib.py", *flags])) == 1
+    result = json.loads(capsys.readouterr().out)
+    assert (result["queries"], result["endpoint"]) == (2, None)
+    lines = map(json.loads, (root / "answers.jsonl").read_text().splitlines()[1:])
+    answers = {line["prompt"][:7]: line["answer"] for line in lines}
+    assert answers["def add"].startswith("\n") and answers["def lon"] is None
+    assert llama_servers(psutil.Process()) == before
 
 
 def test_a_prompt_beyond_the_context_is_refused_and_not_cut(model):
