@@ -26,8 +26,8 @@ from evaluation.common import codemark
 from evaluation.corpora import UNTUNED
 
 _MARKING = PythonMarking(Python(), ".py")
-_TUNED_ON = "pysubs2"
-"""It shaped the rules for a model's names."""
+_TUNED_ON = ("mido", "pysubs2")
+"""They shaped the rules for a model's names."""
 
 
 def _namings(path: Path) -> list[Naming]:
@@ -59,7 +59,7 @@ def main() -> None:
     given = options.parse_args()
     saved = writing.Saved(given.save, given.seed)
     chance = random.Random(saved.seed)
-    project = chance.choice([one for one in UNTUNED if one.name != _TUNED_ON])
+    project = chance.choice([one for one in UNTUNED if one.name not in _TUNED_ON])
     with tempfile.TemporaryDirectory() as name:
         root = project.copy_to(Path(name))
         (root / "codemark.toml").touch()

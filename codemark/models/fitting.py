@@ -36,36 +36,43 @@ def _terms(code: str, name: str) -> set[str]:
     return stems(occurrences(name).sub(" ", code))
 
 
+def _heads(line: str) -> set[str]:
+    """The last word of each name, which says what a thing is: a `KeyError` is no key."""
+    return {_stem(word) for name in re.findall(r"[A-Za-z_]+", line) for word in split(name)[-1:]}
+
+
 def _describing(code: str, name: str) -> set[str]:
-    """The words on every line that gives the variable a value, but for other variables' names."""
+    """The nouns on every line that gives the variable a value, but for other variables' names."""
     pattern = occurrences(name).pattern
     first, *later = [line for line in code.split("\n") if re.search(pattern, line)] or [""]
     again = rf"{pattern}(?:, \w+)*\s*[-+|:]?=(?!=)|\b(?:for|as) {pattern}"
     lines = [first, *(line for line in later if re.search(again, line))]
     variables = re.findall(r"[(,]\s*(\w+)\s*[,):]|(?<![\w.])(\w+)\s*=(?!=)", code)
     others = {word.lower() for pair in variables for word in pair}
-    return set.intersection(*map(stems, lines)) - {_stem(w) for w in others if not _is_plural(w)}
+    nouns = set.intersection(*(_heads(occurrences(name).sub(" ", line)) for line in lines))
+    return nouns - {_stem(word) for word in others if not _is_plural(word)}
 
 
 def may_change(code: str, name: str) -> bool:
     """Whether any name could pass `is_fitting`, so that it is worth asking."""
-    return name not in _COUNTERS and (
-        len(split(name)) == 1 or not stems(name) <= _terms(code, name)
-    )
+    own = stems(name)
+    is_short = any(noun.startswith(tuple(own)) for noun in _describing(code, name) - own)
+    return name not in _COUNTERS and (is_short or not own <= _terms(code, name))
 
 
 def is_fitting(code: str, old: str, new: str) -> bool:
-    """A word may be written out, swapped if nothing else here has it, or put before a lone one.
+    """A word may be swapped if nothing else here has it, or written out as the assignments have it.
 
-    No round trip checks the first or the last, so the variable's assignments must have that word.
+    None may be added. It would claim something new, which neither the code nor a round trip checks.
     """
-    growth, gained = len(split(new)) - len(split(old)), stems(new) - stems(old)
-    if len(new) < 3 or len(gained) != 1 or gained & stems(" ".join(_FILLERS)):
+    gained = stems(new) - stems(old)
+    if len(new) < 3 or len(split(new)) != len(split(old)):
+        return False
+    if len(gained) != 1 or gained & stems(" ".join(_FILLERS)):
         return False
     if occurrences(new).search(code) or _is_plural(new) != _is_plural(old):
         return False
     if lost := lost_words(old, new):
-        is_swap = growth == 0 and len(old) > 1 and not any(word in new.lower() for word in lost)
+        is_swap = len(old) > 1 and not any(word in new.lower() for word in lost)
         return is_swap and not (lost | gained) & _terms(code, old)
-    is_added = len(old) > 1 and split(new)[1:] == (old,)
-    return (growth == 0 or is_added) and gained <= _describing(code, old)
+    return gained <= _describing(code, old)

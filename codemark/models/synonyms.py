@@ -23,7 +23,7 @@ from codemark.models.choice import ModelChoice
 from codemark.models.fitting import is_fitting, lost_words, may_change, occurrences, stems
 from codemark.models.model import END, Model, Refused, Turn
 
-_VERSION = 4
+_VERSION = 5
 """Of all that decides an answer here, so that the cache gives no older one."""
 _PROPOSED = 0.05
 """How likely a name must be."""
@@ -69,7 +69,9 @@ class _Reader:
     def others(self, code: str, name: str) -> Iterator[str]:
         """Names for a variable, the likeliest first."""
         question = f"Give another name for the variable `{name}` that means the same."
-        begun = f"The variable `{name}` could be renamed to `"
+        return self._names(code, question, f"The variable `{name}` could be renamed to `")
+
+    def _names(self, code: str, question: str, begun: str) -> Iterator[str]:
         go_on = self._model.begin(self._chat(code, question, begun))
         options = go_on([], 1)[0].options
         for first in sorted(options, key=lambda token: -options[token])[:_MOST_NAMES]:
@@ -92,11 +94,17 @@ class _Reader:
         # Only the likeliest counts: among the others are the opposites that the model confuses.
         return not (lost := lost_words(old, new)) or lost <= stems(next(self.others("", new), ""))
 
+    def opposes(self, old: str, new: str) -> bool:
+        """Counterparts, such as `server` and `client`, lead back to each other as synonyms do."""
+        question = f"Give the name that means the opposite of the name `{old}`."
+        opposites = self._names("", question, f"The opposite of `{old}` is `")
+        return any(stems(name) & (stems(new) - stems(old)) for name in opposites)
+
     def synonyms(self, text: str, old: str) -> list[str]:
         code = _excerpt(text, old)
         sound = [new for new in self.others(code, old) if is_fitting(text, old, new)]
         agreed = [new for new in sound if self.agrees(code, old, new)]
-        return [new for new in agreed if self.returns(old, new)]
+        return [new for new in agreed if self.returns(old, new) and not self.opposes(old, new)]
 
     def is_able(self) -> bool:
         """A model must tell an easy synonym from an opposite, and answer as it is asked."""

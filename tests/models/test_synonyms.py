@@ -19,8 +19,8 @@ THESAURUS = {
     "error": "exception",
     "exception": "error",
     "smallest": "least",
-    "delay": "pause pauses wait attempts my_delay",
-    **dict.fromkeys(("pause", "pauses", "wait", "attempts"), "delay"),
+    "delay": "pause pauses wait haste",
+    **dict.fromkeys(("pause", "pauses", "wait", "haste"), "delay"),
     "remaining": "elapsed left",
     "elapsed": "spent spent remaining",
     "left": "remaining_tries",
@@ -33,6 +33,8 @@ NAMING = Naming(CODE, "python", ("delay", "remaining", "header", "x"))
 def reader(chat):
     if found := re.search(r"name for the variable `(\w+)`", chat[0].text):
         return [f"{name}`." for name in THESAURUS.get(found[1], "").split()]
+    if "opposite" in chat[0].text:
+        return ["haste`."]
     return ["No" if "`wait`" in chat[0].text else "Yes"]
 
 
@@ -44,7 +46,7 @@ def choice_of(replies, **settings):
 
 def test_only_names_that_pass_every_check_are_proposed():
     assert propose_names(choice_of(reader), [NAMING]) == [
-        {"delay": ("pause",), "remaining": ("left",), "header": ("content_header",), "x": ()}
+        {"delay": ("pause",), "remaining": ("left",), "header": (), "x": ()}
     ]
 
 
