@@ -24,6 +24,7 @@ from codemark.rewrite.writer import Brief, Reply, Writer
 
 _LEAST = 0.05
 _TEMPERATURE = 0.9
+"""Hotter samples hold more bits, but fewer pass, and the bits come from odd names and dead code."""
 _SHARE_OF_STRENGTH = 0.25
 _LEAST_IN_A_REPAIR = 0.15
 _FEEDBACK_LINES = 6
