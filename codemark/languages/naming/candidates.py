@@ -19,6 +19,13 @@ _LONGEST = 24
 _LOOP_COUNTERS = ("i", "j", "k", "ii", "jj", "kk")
 
 
+def _is_notation(variable: Variable) -> bool:
+    """The `b` of `b * b - 4 * a * c` is read with the other letters, however it was worked out."""
+    letters = {name for name in variable.neighbours if len(name) == 1} - {"_", *_LOOP_COUNTERS}
+    is_term = any(origin.kind == "formula" for origin in variable.origins)
+    return len(variable.name) == 1 and is_term and len(letters) > 1
+
+
 def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
     """Acceptable new names and their costs in nats, the cheapest first.
 
@@ -31,7 +38,7 @@ def candidates(variable: Variable, *, wordy: bool = False) -> dict[str, float]:
         return {}
     if stem in _LOOP_COUNTERS and {origin.kind for origin in variable.origins} != {"call"}:
         return {}
-    if stem[0].isupper() and not wordy:
+    if (stem[0].isupper() or _is_notation(variable)) and not wordy:
         return {}
     if len(stem) == 1 and any(len(partner) == 1 for partner in variable.partners - {"_", "i"}):
         return {}  # `k, v` and `x, y` are read as one.

@@ -190,7 +190,7 @@ def _from_uses(variable: Variable, words: Words) -> Iterator[Proposal]:
     if "returned" in uses and is_result and name != "results":
         if not kinds & {"item", "index", "key", "value", "error"}:
             yield from result_names(variable.function, kinds)
-    elif name in ("res", "ret", "rv", "r") and kinds <= {"call", "list", "dict", "text", "number"}:
+    elif name in ("res", "ret", "rv") and kinds <= {"call", "list", "dict", "text", "number"}:
         if not {"response", "request", "get", "post"} & {w for o in variable.origins for w in o[1]}:
             yield from ((words, 0.2) for words in [("result",)])
     if name in ("result", "res", "rv", "out", "output") and len(kinds) == 1:
