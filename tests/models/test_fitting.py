@@ -27,6 +27,14 @@ def test_the_code_must_vouch_for_a_name(code, old, fitting, unfitting):
     assert may_change(code, old)
 
 
+@pytest.mark.parametrize(
+    ("code", "new"),
+    [("delay = job.delay", "pause"), ("delay = 1", "my_delay"), ("delay = attempts", "attempts")],
+)
+def test_a_name_that_is_padded_taken_or_against_the_authors_term_is_refused(code, new):
+    assert not is_fitting(code, "delay", new)
+
+
 def test_the_model_is_not_asked_in_vain():
     assert not may_change("page_size = page.size", "page_size")
     assert not may_change("delay = job.delay", "delay")
